@@ -1,0 +1,26 @@
+"""Errors that are shown to users as one message, without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class CrossregError(Exception):
+    """A problem that the user can act on."""
+
+
+class InputError(CrossregError, ValueError):
+    """A model, setting or file that cannot be used."""
+
+
+class SimulationError(CrossregError):
+    """A computation that reached a state in which it cannot go on."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A hint to put after "unknown name": the nearest known name, or else a list of them."""
+    names = sorted(known)
+    by_lower_case = {candidate.lower(): candidate for candidate in names}
+    nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1)
+    if nearest:
+        return f"did you mean '{by_lower_case[nearest[0]]}'?"
+    return f"known are {', '.join(names[:30]) or 'none'}{', ...' if len(names) > 30 else ''}"

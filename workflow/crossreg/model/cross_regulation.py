@@ -1,0 +1,51 @@
+"""The paper's model: effector and regulatory T cells that compete on antigen-presenting cells."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from crossreg.errors import InputError
+from crossreg.model.network import Network
+
+# The paper's set for its phase maps, at the point of its Figure 7.
+MAP_PARAMETERS = {
+    "s": 3,
+    "a": 1000.0,
+    "q_e": 1e-3,
+    "q_r": 5e-4,
+    "m_e": 1.0,
+    "m_r": 0.1,
+    "psi_r": 1.17,
+    "psi_e": 8.29,
+}
+
+
+def cross_regulation(**parameters: float) -> Network:
+    """The model with the paper's map set, except for the `parameters` given."""
+    network = Network.from_text(
+        "cross-regulation",
+        species={"E": 1000, "R": 2000},
+        parameters=MAP_PARAMETERS,
+        # The shares of APC sites that are free, that hold an E cell and that hold an R cell.
+        # In this form an event costs one division, and R's birth rate is exactly 0 without E.
+        expressions={
+            "free": "1 / (1 + q_e * E + q_r * R)",
+            "bound_e": "q_e * E * free",
+            "bound_r": "q_r * R * free",
+        },
+        reactions={
+            "E division": ("E -> 2 E", "psi_e * a * bound_e * (1 - bound_r)^(s - 1)"),
+            "R division": ("R -> 2 R", "psi_r * a * bound_r * (1 - (1 - bound_e)^(s - 1))"),
+            "E death": ("E -> 0", "m_e * E"),
+            "R death": ("R -> 0", "m_r * R"),
+        },
+    )
+    return replace(network, check_parameters=_check_parameters).with_parameters(**parameters)
+
+
+def _check_parameters(parameters: Mapping[str, float]) -> None:
+    sites = parameters["s"]
+    if sites < 1 or not float(sites).is_integer():
+        raise InputError(f"parameter s counts sites, so it must be a whole number ≥ 1, not {sites}")
+    for key, value in parameters.items():
+        if value < 0:
+            raise InputError(f"parameter {key} cannot be negative: {value}")

@@ -1,0 +1,153 @@
+"""Rate expressions as graphs in which equal sub-expressions are one node.
+
+A graph is evaluated operation by operation, as it was written. Nothing reorders it, so a rate has
+the same bits in NumPy and in the compiled kernels.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+T = TypeVar("T")
+TIME = "t"
+
+
+class Expr:
+    """An operation on arguments, or a leaf: a "number" or a "name"."""
+
+    __slots__ = ("__weakref__", "args", "leaf", "op")
+    _interned: ClassVar[WeakValueDictionary[tuple[Any, ...], Expr]] = WeakValueDictionary()
+    op: str
+    args: tuple[Expr, ...]
+    leaf: Any
+
+    def __new__(cls, op: str, *args: Expr, leaf: float | str | None = None) -> Expr:
+        key = (op, args, repr(leaf))
+        node = cls._interned.get(key)
+        if node is None:
+            node = cls._interned[key] = super().__new__(cls)
+            node.op, node.args, node.leaf = op, args, leaf
+        return node
+
+    # The operators drop zeros and ones, which keeps derivatives small.
+    def __add__(self, other: Expr) -> Expr:
+        return self if other is ZERO else other if self is ZERO else Expr("add", self, other)
+
+    def __sub__(self, other: Expr) -> Expr:
+        return self if other is ZERO else -other if self is ZERO else Expr("sub", self, other)
+
+    def __mul__(self, other: Expr) -> Expr:
+        if ZERO in (self, other):
+            return ZERO
+        return self if other is ONE else other if self is ONE else Expr("mul", self, other)
+
+    def __truediv__(self, other: Expr) -> Expr:
+        return self if self is ZERO or other is ONE else Expr("div", self, other)
+
+    def __neg__(self) -> Expr:
+        return self if self is ZERO else Expr("neg", self)
+
+
+def number(value: float) -> Expr:
+    return Expr("number", leaf=float(value))
+
+
+def name(text: str) -> Expr:
+    return Expr("name", leaf=text)
+
+
+ZERO, ONE = number(0), number(1)
+
+
+def _as_float(test: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *args: test(*args).astype(np.float64)
+
+
+# Truth values are the numbers 0 and 1.
+NUMPY_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "add": np.add,
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "div": np.divide,
+    "neg": np.negative,
+    "pow": np.power,
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "abs": np.abs,
+    "floor": np.floor,
+    "ceil": np.ceil,
+    "min": np.minimum,
+    "max": np.maximum,
+    "lt": _as_float(np.less),
+    "le": _as_float(np.less_equal),
+    "eq": _as_float(np.equal),
+    "where": lambda test, yes, no: np.where(test != 0, yes, no),
+}
+
+
+def nodes(roots: Iterable[Expr]) -> list[Expr]:
+    """Every node under `roots` once, arguments before the operations on them."""
+    ordered: dict[Expr, None] = {}
+    pending = list(roots)[::-1]
+    while pending:
+        missing = [arg for arg in pending[-1].args if arg not in ordered]
+        if missing:
+            pending += missing[::-1]
+        else:
+            ordered[pending.pop()] = None
+    return list(ordered)
+
+
+def fold(roots: Sequence[Expr], visit: Callable[[Expr, list[T]], T]) -> list[T]:
+    """Compute `visit(node, results for its arguments)` once a node; return the roots' results."""
+    results: dict[Expr, T] = {}
+    for node in nodes(roots):
+        results[node] = visit(node, [results[arg] for arg in node.args])
+    return [results[root] for root in roots]
+
+
+def names_in(roots: Iterable[Expr]) -> set[str]:
+    return {node.leaf for node in nodes(roots) if node.op == "name"}
+
+
+def describe(roots: Sequence[Expr]) -> str:
+    """Text that is equal for two lists of expressions exactly if they are."""
+    index = {node: position for position, node in enumerate(nodes(roots))}
+    steps = [(node.op, node.leaf, [index[arg] for arg in node.args]) for node in index]
+    return repr((steps, [index[root] for root in roots]))
+
+
+def substitute(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list[Expr]:
+    return fold(
+        roots, lambda node, args: replacements.get(node) or Expr(node.op, *args, leaf=node.leaf)
+    )
+
+
+class Evaluator:
+    """Evaluates expressions with NumPy, broadcasting; each one takes a place on a last axis."""
+
+    def __init__(self, roots: Sequence[Expr]) -> None:
+        self._roots = list(roots)
+        self._nodes = nodes(roots)
+
+    def __call__(self, values: Mapping[str, Any]) -> np.ndarray:
+        known: dict[Expr, Any] = {}
+        with np.errstate(all="ignore"):
+            for node in self._nodes:
+                if node.args:
+                    known[node] = NUMPY_OPERATIONS[node.op](*[known[arg] for arg in node.args])
+                else:
+                    leaf = values[node.leaf] if node.op == "name" else node.leaf
+                    known[node] = np.asarray(leaf, dtype=np.float64)
+        shape = np.broadcast_shapes(*{np.shape(value) for value in values.values()})
+        result = np.empty((*shape, len(self._roots)))
+        for column, root in enumerate(self._roots):
+            result[..., column] = known[root]
+        return result

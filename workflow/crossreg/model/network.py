@@ -1,0 +1,208 @@
+"""A reaction network: species, reactions with their rates, and parameters."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crossreg.errors import InputError, suggest
+from crossreg.model.calculus import differentiate, unroll_powers, weighted_sum
+from crossreg.model.expression import TIME, Evaluator, Expr, name, names_in, number
+from crossreg.model.parser import NAME, parse_expression
+
+# Kernels hold counts as doubles, which are exact up to here.
+MAX_COUNT = 2**53
+# Parameter values that vary along the leading axes of an array of states.
+Overrides = Mapping[str, ArrayLike] | None
+
+
+@dataclass(frozen=True)
+class Reaction:
+    name: str
+    reactants: Mapping[str, int]
+    products: Mapping[str, int]
+    rate: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Rates are events per unit time, as functions of the counts.
+
+    Methods that take `states` accept one state or an array of them, species on the last axis.
+    """
+
+    name: str
+    initial: Mapping[str, float]
+    parameters: Mapping[str, float]
+    reactions: tuple[Reaction, ...]
+    # Raises InputError for parameter values that the model gives no meaning.
+    check_parameters: Callable[[Mapping[str, float]], None] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        for key, value in self.parameters.items():
+            if not math.isfinite(value):
+                raise InputError(f"parameter {key} must be a finite number, not {value}")
+        for key, count in self.initial.items():
+            if not (0 <= count <= MAX_COUNT and float(count).is_integer()):
+                raise InputError(
+                    f"the initial count of {key} must be a whole number from 0 to 2^53, not {count}"
+                )
+        if self.check_parameters:
+            self.check_parameters(self.parameters)
+
+    @classmethod
+    def from_text(
+        cls,
+        title: str,
+        *,
+        species: Mapping[str, float],
+        parameters: Mapping[str, float],
+        reactions: Mapping[str, tuple[str, str]],
+        expressions: Mapping[str, str] | None = None,
+    ) -> Network:
+        """Build a network from `{reaction name: ("E -> 2 E", rate expression)}`.
+
+        `expressions` name parts of rates; each may use the ones before it.
+        """
+        expressions = expressions or {}
+        for key, uses in Counter([*species, *parameters, *expressions]).items():
+            if uses > 1:
+                raise InputError(f"the name '{key}' is defined more than once")
+            if key == TIME or not re.fullmatch(NAME, key):
+                raise InputError(f"'{key}' cannot be a name: use letters, digits and _, but not t")
+        scope = {"pi": number(math.pi)} | {key: name(key) for key in [*species, *parameters, TIME]}
+        built = []
+        try:
+            for key, text in expressions.items():
+                place = f"expression '{key}'"
+                scope[key] = parse_expression(text, scope)
+            for key, (equation, rate) in reactions.items():
+                place = f"reaction '{key}'"
+                sides = parse_equation(equation, species)
+                built.append(Reaction(key, *sides, parse_expression(rate, scope)))
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        return cls(title, dict(species), dict(parameters), tuple(built))
+
+    def with_parameters(self, /, **values: float) -> Network:
+        _require_known(values, self.parameters, "parameter")
+        return replace(self, parameters={**self.parameters, **values})
+
+    def with_initial(self, /, **counts: float) -> Network:
+        _require_known(counts, self.initial, "species")
+        return replace(self, initial={**self.initial, **counts})
+
+    def starting_at(self, state: ArrayLike) -> Network:
+        """The network that starts on the whole counts nearest to `state`."""
+        counts = np.rint(np.asarray(state)).tolist()
+        return self.with_initial(**dict(zip(self.species, counts, strict=True)))
+
+    def species_index(self, species: str) -> int:
+        _require_known([species], self.initial, "species")
+        return self.species.index(species)
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        return tuple(self.initial)
+
+    @property
+    def initial_state(self) -> np.ndarray:
+        return np.array(list(self.initial.values()), dtype=np.float64)
+
+    @cached_property
+    def stoichiometry(self) -> np.ndarray:
+        """S[i, j]: the change of species i when reaction j fires."""
+        changes = [
+            [r.products.get(species, 0) - r.reactants.get(species, 0) for r in self.reactions]
+            for species in self.species
+        ]
+        return np.array(changes, dtype=np.float64)
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        return TIME in names_in(reaction.rate for reaction in self.reactions)
+
+    def rate_expressions(self, varying: Collection[str] = ()) -> list[Expr]:
+        """The rates with whole powers as products, for any value of the parameters in `varying`."""
+        constants = {key: value for key, value in self.parameters.items() if key not in varying}
+        return unroll_powers([reaction.rate for reaction in self.reactions], constants)
+
+    def rates(self, states: ArrayLike, overrides: Overrides = None, t: float = 0.0) -> np.ndarray:
+        """W[..., j]."""
+        return self._evaluate(None, states, overrides, t)
+
+    def drift(self, states: ArrayLike, overrides: Overrides = None, t: float = 0.0) -> np.ndarray:
+        """The mean field f = S W."""
+        return self._evaluate(0, states, overrides, t)
+
+    def jacobian(self, states: ArrayLike, overrides: Overrides = None) -> np.ndarray:
+        """J[..., i, j] = ∂f_i/∂n_j."""
+        return self._evaluate(1, states, overrides)
+
+    def hessian(self, states: ArrayLike, overrides: Overrides = None) -> np.ndarray:
+        """H[..., k, i, j] = ∂J_ij/∂n_k."""
+        return np.moveaxis(self._evaluate(2, states, overrides), -1, -3)
+
+    def diffusion(self, states: ArrayLike, overrides: Overrides = None) -> np.ndarray:
+        """D = S diag(W) Sᵀ."""
+        rates = self.rates(states, overrides)
+        return (self.stoichiometry * rates[..., None, :]) @ self.stoichiometry.T
+
+    def format_state(self, state: Iterable[float]) -> str:
+        return ", ".join(f"{key} = {n:.10g}" for key, n in zip(self.species, state, strict=True))
+
+    @cached_property
+    def _evaluators(self) -> dict[tuple[Any, ...], Evaluator]:
+        return {}
+
+    def _evaluate(
+        self, order: int | None, states: ArrayLike, overrides: Overrides, t: float = 0.0
+    ) -> np.ndarray:
+        """The rates (order None), or the derivatives of the drift of that order."""
+        overrides = overrides or {}
+        key = (order, *overrides)
+        if key not in self._evaluators:
+            roots = self.rate_expressions(overrides)
+            if order is not None:
+                roots = [weighted_sum(row, roots) for row in self.stoichiometry]
+                for _ in range(order):
+                    slopes = [differentiate(roots, species) for species in self.species]
+                    roots = [slope for group in zip(*slopes, strict=True) for slope in group]
+            self._evaluators[key] = Evaluator(roots)
+        counts = dict(zip(self.species, np.moveaxis(np.asarray(states), -1, 0), strict=True))
+        values = self._evaluators[key]({**self.parameters, **overrides, **counts, TIME: t})
+        if order is None:
+            return values
+        return values.reshape(*values.shape[:-1], *[len(self.species)] * (order + 1))
+
+
+def parse_equation(text: str, species: Collection[str]) -> tuple[dict[str, int], dict[str, int]]:
+    """The reactants and products of an equation such as "E + R -> 2 R" or "E -> 0"."""
+    sides = text.split("->")
+    if len(sides) != 2 or "<" in text:
+        raise InputError(f"{text!r} must have the form 'reactants -> products'")
+    counted: tuple[dict[str, int], dict[str, int]] = ({}, {})
+    for side, counts in zip(sides, counted, strict=True):
+        if side.strip() in ("", "0", "∅"):
+            continue
+        for term in side.split("+"):
+            parts = re.fullmatch(rf"(?:([0-9]{{1,6}})\s*\*?\s*)?({NAME})", term.strip())
+            if not parts:
+                raise InputError(f"{term.strip()!r} must be a species, or a whole number and one")
+            _require_known([parts[2]], species, "species")
+            counts[parts[2]] = counts.get(parts[2], 0) + int(parts[1] or 1)
+    return counted
+
+
+def _require_known(keys: Iterable[str], known: Collection[str], kind: str) -> None:
+    for key in keys:
+        if key not in known:
+            raise InputError(f"unknown {kind} '{key}'; {suggest(key, known)}")

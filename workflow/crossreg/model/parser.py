@@ -1,0 +1,105 @@
+"""Text to rate expressions. The text is matched against a whitelist and never evaluated."""
+
+import ast
+import math
+import re
+from collections.abc import Mapping
+from functools import reduce
+
+from crossreg.errors import InputError, suggest
+from crossreg.model.expression import Expr, number
+
+MAX_LENGTH = 4000
+MAX_DEPTH = 100
+NAME = r"[^\W\d]\w*"
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>{NAME})|(?P<operator>\*\*|[<>=]=|[-+*/^(),<>])|(?P<other>\S)"
+)
+_ARITHMETIC = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
+# The operation, and whether it takes the operands in reverse.
+_COMPARISONS = {
+    ast.Lt: ("lt", False),
+    ast.LtE: ("le", False),
+    ast.Gt: ("lt", True),
+    ast.GtE: ("le", True),
+    ast.Eq: ("eq", False),
+}
+_ARGUMENT_COUNTS = {
+    **dict.fromkeys(["exp", "log", "sqrt", "sin", "cos", "abs", "floor", "ceil"], 1),
+    **dict.fromkeys(["min", "max", "pow"], 2),
+    "where": 3,
+}
+
+
+def parse_expression(text: str, scope: Mapping[str, Expr]) -> Expr:
+    """Parse arithmetic on the names in `scope`."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"the expression has {len(text)} characters; the limit is {MAX_LENGTH}")
+    # Python's grammar sees placeholders only, so that `lambda` or `in` is an ordinary name.
+    words: list[re.Match[str]] = []
+    pieces = []
+    for token in _TOKEN.finditer(text):
+        if token["other"]:
+            raise InputError(f"'{token[0]}' is not allowed in an expression: {text!r}")
+        if token["operator"]:
+            pieces.append(token[0].replace("^", "**"))
+        else:
+            pieces.append(f"w{len(words)}")
+            words.append(token)
+    malformed = InputError(f"{text!r} is not a well-formed expression")
+    too_deep = InputError(f"the expression is nested more than {MAX_DEPTH} levels deep")
+
+    def word(node: ast.Name) -> re.Match[str]:
+        return words[int(node.id[1:])]
+
+    def convert(node: ast.expr, depth: int) -> Expr:
+        if depth > MAX_DEPTH:
+            raise too_deep
+        match node:
+            case ast.Name():
+                return _leaf(word(node), scope)
+            case ast.UnaryOp(op=ast.UAdd()):
+                return convert(node.operand, depth + 1)
+            case ast.UnaryOp(op=ast.USub()):
+                return Expr("neg", convert(node.operand, depth + 1))
+            case ast.BinOp() if type(node.op) in _ARITHMETIC:
+                operands = [convert(side, depth + 1) for side in (node.left, node.right)]
+                return Expr(_ARITHMETIC[type(node.op)], *operands)
+            case ast.Compare(ops=[comparison], comparators=[right]):
+                op, reverse = _COMPARISONS[type(comparison)]
+                operands = [convert(side, depth + 1) for side in (node.left, right)]
+                return Expr(op, *(operands[::-1] if reverse else operands))
+            case ast.Call(func=ast.Name() as function, keywords=[]):
+                return _call(word(function)[0], [convert(arg, depth + 1) for arg in node.args])
+        raise malformed
+
+    try:
+        tree = ast.parse(" ".join(pieces), mode="eval")
+    except SyntaxError as error:
+        raise (too_deep if "nested" in error.msg else malformed) from None
+    except (RecursionError, MemoryError):
+        raise too_deep from None
+    return convert(tree.body, 0)
+
+
+def _leaf(token: re.Match[str], scope: Mapping[str, Expr]) -> Expr:
+    if token["number"]:
+        if not math.isfinite(float(token[0])):
+            raise InputError(f"the number {token[0]} is too large")
+        return number(float(token[0]))
+    if token[0] not in scope:
+        raise InputError(f"unknown name '{token[0]}'; {suggest(token[0], scope)}")
+    return scope[token[0]]
+
+
+def _call(function: str, args: list[Expr]) -> Expr:
+    if function not in _ARGUMENT_COUNTS:
+        raise InputError(f"unknown function '{function}'; {suggest(function, _ARGUMENT_COUNTS)}")
+    if function in ("min", "max") and len(args) > 2:
+        return reduce(lambda a, b: Expr(function, a, b), args)
+    if len(args) != _ARGUMENT_COUNTS[function]:
+        raise InputError(
+            f"{function}() takes {_ARGUMENT_COUNTS[function]} argument(s), not {len(args)}"
+        )
+    return Expr(function, *args)
