@@ -1,0 +1,1 @@
+"""Methods for any reaction network. They read no files and draw nothing."""

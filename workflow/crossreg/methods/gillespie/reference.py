@@ -1,0 +1,66 @@
+"""The algorithm of the vector kernel for one run, in plain Python.
+
+It draws the same random numbers, so it fires the same reactions. Its logarithm is the C library's,
+so event times agree to rounding.
+"""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from crossreg.errors import SimulationError
+from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS, Stream, stream_key
+from crossreg.model.network import Network
+
+_MASK = 2**64 - 1
+
+
+def trajectory(
+    network: Network,
+    *,
+    t_end: float,
+    seed: int,
+    run: int = 0,
+    kicks: Sequence[tuple[float, float]] = (),
+    stop_on_extinction: Collection[str] = (),
+    stream: Stream = (),
+) -> Iterator[tuple[float, np.ndarray]]:
+    """Yield (time, state) at the start and after every event and kick."""
+    watched = [network.species_index(species) for species in stop_on_extinction]
+    time, state = 0.0, network.initial_state
+    for segment, (pause, keep) in enumerate([*kicks, (t_end, 1.0)]):
+        words = xoshiro([split_mix(split_mix(k, run), segment) for k in stream_key(seed, stream)])
+        while time <= pause:
+            yield time, state
+            if np.any(state[watched] == 0):
+                return
+            rates = network.rates(state)
+            if np.any(state < 0) or not np.all((rates >= 0) & np.isfinite(rates)):
+                raise SimulationError(f"rates {rates} at {network.format_state(state)}")
+            sums = np.cumsum(rates)
+            if sums[-1] == 0:
+                break
+            time -= math.log(((next(words) >> 12) + 0.5) / 2**52) / sums[-1]
+            target = (next(words) >> 12) / 2**52 * sums[-1]
+            if time <= pause:
+                state = state + network.stoichiometry[:, np.argmax(target < sums)]
+        # Waiting times have no memory, so the event drawn past the pause can be dropped.
+        time, state = pause, np.rint(state * keep)
+
+
+def split_mix(state: int, index: int) -> int:
+    """Output `index` of SplitMix64."""
+    z = (state + GOLDEN_GAMMA * (index + 1)) & _MASK
+    z = (z ^ z >> 30) * MIX_MULTIPLIERS[0] & _MASK
+    z = (z ^ z >> 27) * MIX_MULTIPLIERS[1] & _MASK
+    return z ^ z >> 31
+
+
+def xoshiro(state: Sequence[int]) -> Iterator[int]:
+    """The outputs of xoshiro256+."""
+    a, b, c, d = state
+    while True:
+        yield (a + d) & _MASK
+        d ^= b
+        a, b, c, d = a ^ d, a ^ b ^ c, (a ^ c ^ b << 17) & _MASK, (d << 45 | d >> 19) & _MASK

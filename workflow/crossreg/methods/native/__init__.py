@@ -1,0 +1,1 @@
+"""Machine code: writing it, caching it and calling it."""
