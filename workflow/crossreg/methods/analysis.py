@@ -1,0 +1,57 @@
+"""The fixed points of a network at one parameter point."""
+
+import numpy as np
+
+from crossreg.errors import InputError
+from crossreg.methods.fixed_points.search import find_roots
+from crossreg.methods.lna import Linearisation
+from crossreg.methods.phases import TOLERANT, has_phases, kinds_of, phase_of
+from crossreg.model.network import Network
+
+
+def fixed_points(network: Network) -> list[Linearisation]:
+    """Every isolated fixed point, those with the fewest species present first."""
+    return [Linearisation(network, state) for state in find_roots(network).states]
+
+
+def kind_of(point: Linearisation) -> str:
+    """Extinct, responsive or tolerant."""
+    return str(kinds_of(point.network, point.state))
+
+
+def shape_of(point: Linearisation) -> str:
+    """Node, focus or saddle."""
+    values = point.eigenvalues
+    if np.any(values.real > 0) and np.any(values.real < 0):
+        return "saddle"
+    return "focus" if np.any(values.imag != 0) else "node"
+
+
+def stable_point(network: Network, kind: str | None = None) -> Linearisation:
+    """The stable fixed point of that kind, or else the last one with a species present."""
+    candidates = [
+        point
+        for point in fixed_points(network)
+        if point.stable and point.state.any() and (kind is None or kind_of(point) == kind)
+    ]
+    if not candidates:
+        raise InputError(
+            f"{describe_point(network)} has no stable {kind or 'populated'} fixed point"
+        )
+    return candidates[-1]
+
+
+def describe_point(network: Network) -> str:
+    """The subject of a sentence about where in parameter space the network is."""
+    if not has_phases(network):
+        return f"the model '{network.name}'"
+    psi_r, psi_e = network.parameters["psi_r"], network.parameters["psi_e"]
+    return f"[psi_r, psi_e] = [{psi_r:g}, {psi_e:g}] is in phase {phase_of(network)}, and"
+
+
+def central_point(network: Network) -> Linearisation:
+    """The tolerant point that is no saddle: the stable one, or the one that a cycle surrounds."""
+    for point in fixed_points(network):
+        if kind_of(point) == TOLERANT and shape_of(point) != "saddle":
+            return point
+    raise InputError(f"{describe_point(network)} has no fixed point with both E and R")

@@ -1,0 +1,63 @@
+"""The effective stability approximation: eigenvalues corrected for intrinsic noise.
+
+With H_k = ∂J/∂n_k, the memory kernel is K(t) = Σ_kl H_k e^(Jt) H_l C_kl(t), and the corrected
+eigenvalues are the roots of det[z − J − K̂(z)], where K̂ is its Laplace transform.
+"""
+
+import itertools
+
+import numpy as np
+
+from crossreg.methods.lna import (
+    Linearisation,
+    kronecker_sum,
+    leading_first,
+    solve_or_nan,
+    spectrum_of,
+)
+
+
+def first_order(point: Linearisation) -> np.ndarray:
+    """λ_i + [V⁻¹ K̂(λ_i) V]_ii, leading first. In J's eigenbasis K̂ has poles at λ_m + λ_n."""
+    finite = np.isfinite(point.jacobian).all(axis=(-2, -1), keepdims=True)
+    values, vectors = np.linalg.eig(np.where(finite, point.jacobian, 0))
+    inverse = solve_or_nan(vectors, np.broadcast_to(np.eye(values.shape[-1]), vectors.shape))
+    hessian = inverse[..., None, :, :] @ point.hessian @ vectors[..., None, :, :]
+    outgoing = np.einsum("...kim,...kn->...imn", hessian, vectors)
+    returning = np.einsum("...lmi,...nl->...imn", hessian, inverse @ point.xi)
+    residues = outgoing * returning
+    gaps = values[..., :, None, None] - values[..., None, :, None] - values[..., None, None, :]
+    with np.errstate(all="ignore"):
+        terms = np.where(residues == 0, 0, residues / gaps)
+    return leading_first(values + terms.sum(axis=(-2, -1)))
+
+
+def resummed(point: Linearisation) -> np.ndarray:
+    """Eigenvalues, leading first, among which are all roots of the determinant.
+
+    They belong to the linear system for a perturbation x and its correlations u_k = ⟨δn_k x⟩. Only
+    the symmetric part of u acts back on x, so the rest is left out.
+    """
+    size, batch = point.basis.shape[1], point.jacobian.shape[:-2]
+    pairs = list(itertools.combinations_with_replacement(range(size), 2))
+    symmetric = np.zeros((size * size, len(pairs)))
+    for column, (k, i) in enumerate(pairs):
+        symmetric[[k * size + i, i * size + k], column] = 1 if k == i else 0.5**0.5
+    feedback = np.moveaxis(point.hessian, -3, -2).reshape(*batch, size, size * size)
+    drive = np.einsum("...kl,...lij->...kij", point.xi, point.hessian)
+    drive = drive.reshape(*batch, size * size, size)
+    relaxation = symmetric.T @ kronecker_sum(point.jacobian) @ symmetric
+    return spectrum_of(
+        np.block([[point.jacobian, feedback @ symmetric], [symmetric.T @ drive, relaxation]])
+    )
+
+
+def resummed_roots(point: Linearisation) -> np.ndarray:
+    """`resummed` at one point, without the uncoupled poles, which are no roots."""
+    values = resummed(point)
+    tolerance = 1e-13 * np.abs(point.eigenvalues).max(initial=0)
+    for first, second in itertools.combinations_with_replacement(point.eigenvalues, 2):
+        distances = np.abs(values - (first + second))
+        if distances.min() <= tolerance:
+            values = np.delete(values, distances.argmin())
+    return values

@@ -1,0 +1,67 @@
+"""The numba kernel that advances many solutions, each with its own steps: Dormand–Prince 5(4)."""
+
+import numpy as np
+
+from crossreg.methods.native.numba_support import call_generated, kernel
+from crossreg.methods.ode.work import Work
+
+_RELATIVE_TOLERANCE = 1e-9
+# Tiny, so that a population that passes close to zero keeps its sign and comes back on time.
+_ABSOLUTE_TOLERANCE = 1e-30
+_MAX_STEPS = 20_000_000
+_WEIGHTS = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+_NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
+_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+
+
+@kernel
+def run(w: Work) -> int:
+    """Return the first solution that could not be followed, or −1."""
+    for solution in range(len(w.states)):
+        state, time, end = w.states[solution], w.span[0], w.span[1]
+        step, steps = (end - time) * 1e-4, 0
+        while time < end:
+            step = min(step, end - time)
+            error = _try_step(w, w.constants[solution], state, time, step)
+            if error <= 1:
+                time = end if step == end - time else time + step
+                for i in range(len(state)):
+                    state[i] = w.point[1 + i]
+            step *= min(5.0, max(0.2, 0.9 * error**-0.2))
+            steps += 1
+            if steps > _MAX_STEPS or step == 0:
+                return solution
+    return -1
+
+
+@kernel
+def _try_step(w: Work, constants: np.ndarray, state: np.ndarray, time: float, step: float) -> float:
+    """Leave the new state in `w.point`, and return its error in units of the tolerance."""
+    for stage in range(7):
+        w.point[0] = time + _NODES[stage] * step
+        for i in range(len(state)):
+            slope = 0.0
+            for earlier in range(stage):
+                slope += _WEIGHTS[stage, earlier] * w.slopes[earlier, i]
+            w.point[1 + i] = state[i] + step * slope
+        call_generated(w.drift, (w.point, constants, w.slopes[stage]))
+    worst = 0.0
+    for i in range(len(state)):
+        error = 0.0
+        for stage in range(7):
+            error += _ERROR[stage] * w.slopes[stage, i]
+        if not np.isfinite(error):
+            return np.inf
+        size = max(abs(state[i]), abs(w.point[1 + i]))
+        worst = max(worst, abs(step * error) / (_ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * size))
+    return worst

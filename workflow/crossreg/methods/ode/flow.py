@@ -1,0 +1,65 @@
+"""Where the mean field takes many states at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from crossreg.errors import SimulationError
+from crossreg.methods.lna import Linearisation
+from crossreg.methods.native.kernel import bind_kernel
+from crossreg.methods.native.lowering import compile_expressions
+from crossreg.methods.ode.work import Work
+from crossreg.model.calculus import hoist_constants, weighted_sum
+from crossreg.model.expression import TIME, Evaluator
+from crossreg.model.network import Network, Overrides
+
+NO_BASIN = -1
+# A state has arrived once it is this close to an attractor, relative to the counts there.
+_ARRIVED = 1e-3
+
+
+def flow(
+    network: Network, states: np.ndarray, duration: float, overrides: Overrides = None
+) -> np.ndarray:
+    """The states [..., species] after `duration`, from t = 0. None depends on the others."""
+    overrides, variables = overrides or {}, [TIME, *network.species]
+    rates = network.rate_expressions(overrides)
+    drift = [weighted_sum(row, rates) for row in network.stoichiometry]
+    drift, constants = hoist_constants(drift, variables)
+    values = Evaluator(constants)({**network.parameters, **overrides, TIME: states[..., 0]})
+    result = np.array(states, dtype=np.float64, order="C")
+    rows = result.reshape(-1, len(drift))
+    w = Work(
+        drift=compile_expressions(drift, variables),
+        constants=values.reshape(len(rows), len(constants)),
+        span=np.array([0.0, duration]),
+        states=rows,
+        point=np.zeros(len(variables)),
+        slopes=np.zeros((7, len(drift))),
+    )
+    failed = bind_kernel("crossreg.methods.ode.dormand_prince", w)()
+    if failed >= 0:
+        raise SimulationError(
+            f"the rate equations blow up or are too stiff at {network.format_state(rows[failed])}"
+        )
+    return result
+
+
+def basins(attractors: Sequence[Linearisation], states: np.ndarray) -> np.ndarray:
+    """Which stable fixed point each state [run, species] flows to, or NO_BASIN.
+
+    A state has none if it has not arrived after 60 of the slowest relaxation times: it is on its
+    way to a cycle, or on a face that holds no attractor.
+    """
+    targets = np.array([point.state for point in attractors])
+    relaxation = max(-1 / point.eigenvalues[0].real for point in attractors)
+    result, pending = np.full(len(states), NO_BASIN), np.arange(len(states))
+    for _ in range(20):
+        states = flow(attractors[0].network, states, 3 * relaxation)
+        near = np.all(np.abs(states[:, None] - targets) <= _ARRIVED * (targets + 1), axis=2)
+        arrived = near.any(axis=1)
+        result[pending[arrived]] = near.argmax(axis=1)[arrived]
+        pending, states = pending[~arrived], states[~arrived]
+        if not len(pending):
+            break
+    return result

@@ -1,0 +1,86 @@
+"""One solution of the rate equations, and the limit cycle that it may approach."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crossreg.errors import InputError, SimulationError
+from crossreg.methods.ode.flow import flow
+from crossreg.model.network import Network
+
+
+@dataclass(frozen=True)
+class LimitCycle:
+    period: float
+    times: np.ndarray
+    states: np.ndarray  # [time, species], one period from a maximum of the first species
+    lowest: np.ndarray  # [species]
+    highest: np.ndarray
+
+
+def solve_ode(network: Network, times: ArrayLike, start: ArrayLike | None = None) -> np.ndarray:
+    """The states [time, species] of the solution that is at `start` when t = 0."""
+    times = np.asarray(times, dtype=np.float64)
+    if times.ndim != 1 or not times.size or not np.all(np.diff(times, prepend=0) >= 0):
+        raise InputError("times must be a list in rising order, from 0 on")
+    state = network.initial_state if start is None else np.asarray(start, dtype=np.float64)
+    if times[-1] == 0:
+        return np.tile(state, (len(times), 1))
+    return np.asarray(_integrate(network, state, times[-1]).sol(times).T)
+
+
+def limit_cycle(
+    network: Network, start: ArrayLike, settle: float, points: int = 1000
+) -> LimitCycle | None:
+    """The cycle that the solution from `start` is on after the time `settle`, if it is on one.
+
+    Periods up to a quarter of `settle` are found.
+    """
+    state = flow(network, np.asarray(start, dtype=np.float64), settle)
+    # A solution that has come to rest has only the turning points of rounding noise.
+    turnover = np.abs(network.stoichiometry) @ network.rates(state)
+    if np.all(np.abs(network.drift(state)) <= 1e-6 * turnover + 1e-9 / settle):
+        return None
+    events = [_turning_point(network, 0, maxima_only=True)]
+    events += [_turning_point(network, i) for i in range(len(state))]
+    solution = _integrate(network, state, settle / 2, events)
+    peaks, peak_states = solution.t_events[0], solution.y_events[0]
+    if len(peaks) < 2:
+        return None
+    turning_states = np.vstack([states for states in solution.y_events if len(states)])
+    lowest, highest = turning_states.min(axis=0), turning_states.max(axis=0)
+    gaps = np.abs(peak_states[1:] - peak_states[0]).max(axis=1)
+    returns = np.flatnonzero(gaps < 1e-6 * (highest - lowest).max())
+    if not len(returns):
+        return None
+    period = float(peaks[returns[0] + 1] - peaks[0])
+    times = np.linspace(0, period, points)
+    return LimitCycle(period, times, solution.sol(peaks[0] + times).T, lowest, highest)
+
+
+def _turning_point(network: Network, species: int, maxima_only: bool = False) -> Any:
+    event: Any = lambda t, state: network.drift(state, t=t)[species]  # noqa: E731
+    if maxima_only:
+        # Enough for a cycle with up to four maxima to come round.
+        event.direction, event.terminal = -1, 5
+    return event
+
+
+def _integrate(network: Network, state: np.ndarray, t_end: float, events: Any = None) -> Any:
+    from scipy.integrate import solve_ivp
+
+    solution = solve_ivp(
+        lambda t, n: network.drift(n, t=t),
+        (0, t_end),
+        state,
+        method="LSODA",
+        rtol=1e-11,
+        atol=1e-12,
+        dense_output=True,
+        events=events,
+    )
+    if not solution.success or not np.isfinite(solution.y).all():
+        raise SimulationError(f"the rate equations have no solution past t = {solution.t[-1]:g}")
+    return solution

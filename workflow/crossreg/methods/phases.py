@@ -1,0 +1,72 @@
+"""The paper's phases, for the cross-regulation model or a variant with its species E and R."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crossreg.methods import esa
+from crossreg.methods.fixed_points.search import Roots, find_roots
+from crossreg.methods.lna import Linearisation, decays
+from crossreg.model.network import Network, Overrides
+
+PHASES = ("0", "I", "II", "III", "IV")
+EXTINCT, RESPONSIVE, TOLERANT = "extinct", "responsive", "tolerant"
+MEAN_FIELD, FIRST_ORDER, RESUMMED = THEORIES = ("mean_field", "esa_first_order", "esa_resummed")
+
+
+def has_phases(network: Network) -> bool:
+    return {"E", "R"} <= set(network.species) and {"psi_r", "psi_e"} <= set(network.parameters)
+
+
+def kinds_of(network: Network, states: np.ndarray, overrides: Overrides = None) -> np.ndarray:
+    """Extinct without E; tolerant if R cells sustain themselves; else responsive.
+
+    R sustains itself if its own cells make more than half of its production. In the paper's model
+    that means R > 0. With an influx, R is never 0, and a few R cells do not make a clone tolerant.
+    """
+    e, r = network.species_index("E"), network.species_index("R")
+    without_r = states * (np.arange(states.shape[-1]) != r)
+    gains = network.stoichiometry[r].clip(min=0)
+    production, influx = (network.rates(n, overrides) @ gains for n in (states, without_r))
+    alive = np.where(production > 2 * influx, TOLERANT, RESPONSIVE)
+    return np.where(states[..., e] > 0, alive, EXTINCT)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The fixed points of every cell of a grid, with their stability in each theory."""
+
+    network: Network
+    roots: Roots
+
+    @cached_property
+    def points(self) -> Linearisation:
+        return Linearisation(self.network, self.roots.states, self.roots.overrides)
+
+    @cached_property
+    def kinds(self) -> np.ndarray:
+        return kinds_of(self.network, self.roots.states, self.roots.overrides)
+
+    def stable(self, theory: str = MEAN_FIELD) -> np.ndarray:
+        """For each fixed point."""
+        if theory == MEAN_FIELD:
+            return self.points.stable
+        return decays({FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory](self.points))
+
+    def count(self, selected: np.ndarray) -> np.ndarray:
+        """How many of the selected fixed points each cell has."""
+        return np.bincount(self.roots.cell[selected], minlength=self.roots.cells)
+
+    def phases(self, stable: np.ndarray) -> np.ndarray:
+        """Each cell's phase, given which fixed points are stable."""
+        responsive, tolerant = (
+            self.count(stable & (self.kinds == kind)) > 0 for kind in (RESPONSIVE, TOLERANT)
+        )
+        named = np.array(["IV", "I", "II", "III"])[responsive + 2 * tolerant]
+        return np.where(self.count(self.kinds != EXTINCT) > 0, named, "0")
+
+
+def phase_of(network: Network, theory: str = MEAN_FIELD) -> str:
+    survey = Survey(network, find_roots(network))
+    return str(survey.phases(survey.stable(theory))[0])
