@@ -1,0 +1,105 @@
+# The paper, arXiv:1104.5449. Values are marked "paper" or "ours"; docs/choices.md gives our reasons.
+# Edit this file, or override parts of it with --configfile. config/README.md describes every key.
+# Times and frequencies are in the physical time t, and populations in cells.
+
+seed: 1 # ours
+scenario: null # a name puts tables and figures in results/<name>/
+
+# Work past these estimates is refused before it starts.
+limits:
+  events: 1.0e+13 # simulated events in one experiment; about 8 core-hours
+  memory_mb: 1000 # in one job
+  jobs: 20000 # in one experiment
+
+figures:
+  dpi: 200 # of the PNG files
+
+# All paper. omega_e and omega_r only scale the axes: e = E/omega_e, r = R/omega_r, τ = t/omega_e.
+parameter_sets:
+  map: {s: 3, a: 1000, q_e: 1.0e-3, q_r: 5.0e-4, m_e: 1, m_r: 0.1, omega_e: 1000, omega_r: 2000}
+  fluctuation: {s: 3, a: 1000, q_e: 1.0e-5, q_r: 5.0e-4, m_e: 1, m_r: 1, omega_e: 1000, omega_r: 2000}
+
+# Figures 3 and 8.
+phase_map:
+  parameter_set: map # paper
+  psi_r: [0, 4] # ours, like the rest: this window shows all five phases
+  psi_e: [0, 20]
+  cells: [400, 400]
+  rows_per_job: 100
+  border_nodes: 161
+
+phase_map_wide:
+  parameter_set: map # paper
+  psi_r: [0, 22] # ours, like the rest: this window shows where phase IV closes
+  psi_e: [0, 100]
+  cells: [400, 400]
+  rows_per_job: 100
+  border_nodes: 161
+
+rays:
+  parameter_set: map # paper
+  paths: # ours; the paper names only the phases that they join
+    - {psi_r: 1.0, psi_e: 5.5, factor: 2.5, figure: 3} # III to I
+    - {psi_r: 1.25, psi_e: 5.0, factor: 2.8, figure: 3} # II to IV
+    - {psi_r: 3.0, psi_e: 12.0, factor: 7.0, figure: 8} # IV to II
+  points: 201 # ours
+
+# Figures 4 and 6.
+cycle:
+  parameter_set: map # paper
+  psi_r: 2.2 # paper
+  psi_e: 11.0 # paper
+  displacement: 0.25 # ours, like the rest
+  t_end: 400
+  samples: 4001
+  settle: 3000
+
+# Figure 5.
+sample_runs:
+  parameter_set: fluctuation # paper
+  points: # paper
+    - {psi_r: 185.6, psi_e: 78.0}
+    - {psi_r: 4.0, psi_e: 110.0}
+    - {psi_r: 185.6, psi_e: 198.0}
+  initial_e: 1000 # ours, like the rest
+  initial_r: 500
+  t_end: 150
+  samples: 1501
+
+# Figure 7.
+escape:
+  parameter_set: map # paper
+  psi_r: 1.17 # paper
+  psi_e: 8.29 # paper
+  runs: 1000 # ours, like the rest
+  runs_per_job: 1000
+  horizon: 5000
+  bin_width: 50
+  aftermath: 100
+  samples: 3001
+
+# Figure 9.
+perturbation:
+  parameter_set: map # paper
+  psi_r: 1.0 # ours, like the rest: in phase III, and tolerant when left alone
+  psi_e: 5.5
+  keep: 0.8 # our reading of the paper's reduction by "80 percent"
+  sweeps:
+    - {duration: 100, kicks: [2, 4, 5, 6, 7, 8, 10]}
+    - {duration: 200, kicks: [6, 7, 8, 9, 10, 11, 12]}
+    - {duration: 400, kicks: [10, 12, 14, 16, 18, 20]}
+  runs: 1000
+  runs_per_job: 1000
+  threshold_limit: 64
+
+# Figure 10.
+spectrum:
+  parameter_set: fluctuation # paper
+  psi_r: 185.6 # paper
+  psi_e: 198.0 # paper
+  runs: 6000 # paper
+  runs_per_job: 1000 # ours, like the rest
+  burn_in: 25 # five relaxation times
+  interval: 0.1
+  samples: 2048
+  omega_max: 3

@@ -1,0 +1,34 @@
+"""What `import crossreg` offers."""
+
+from crossreg.errors import CrossregError, InputError, SimulationError
+from crossreg.methods.analysis import fixed_points, stable_point
+from crossreg.methods.esa import first_order as esa_first_order
+from crossreg.methods.esa import resummed_roots as esa_resummed
+from crossreg.methods.gillespie.ensemble import Ensemble, Kick, simulate
+from crossreg.methods.lna import Linearisation
+from crossreg.methods.ode.orbits import LimitCycle, limit_cycle, solve_ode
+from crossreg.methods.phases import phase_of
+from crossreg.model.cross_regulation import cross_regulation
+from crossreg.model.network import Network
+from crossreg.storage import read_table
+
+__all__ = [
+    "CrossregError",
+    "Ensemble",
+    "InputError",
+    "Kick",
+    "LimitCycle",
+    "Linearisation",
+    "Network",
+    "SimulationError",
+    "cross_regulation",
+    "esa_first_order",
+    "esa_resummed",
+    "fixed_points",
+    "limit_cycle",
+    "phase_of",
+    "read_table",
+    "simulate",
+    "solve_ode",
+    "stable_point",
+]

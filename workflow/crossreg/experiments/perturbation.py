@@ -1,0 +1,103 @@
+"""The probability that periodic kicks switch a tolerant clone (Figure 9)."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossreg.experiments.escape import start_tolerant
+from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
+from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
+from crossreg.methods.analysis import stable_point
+from crossreg.methods.fates import count_fates, fates_by_basin
+from crossreg.methods.gillespie.ensemble import Kick, simulate
+from crossreg.methods.intervals import wilson
+from crossreg.methods.ode.flow import flow
+from crossreg.methods.phases import RESPONSIVE, TOLERANT
+from crossreg.model.network import Network
+from crossreg.table import Columns, columns, concatenate
+
+if TYPE_CHECKING:
+    from crossreg.experiments.paper_settings import Perturbation
+
+
+def check(settings: Perturbation, setup: Setup) -> None:
+    network = build(setup.model(settings))
+    start_tolerant(network)
+    stable_point(network, RESPONSIVE)
+
+
+def plan(settings: Perturbation, setup: Setup) -> list[Task]:
+    model = setup.model(settings)
+    shared = {"model": model, "seed": setup.seed, "keep": settings.keep}
+    return [
+        Task(
+            f"duration{sweep.duration:g}_kicks{kicks}_runs{start}-{stop}",
+            count_outcomes,
+            {**shared, "duration": sweep.duration, "kicks": kicks, "runs": [start, stop]},
+            simulation_cost(model, (stop - start) * sweep.duration, kicks),
+        )
+        for sweep in settings.sweeps
+        for kicks in sorted(sweep.kicks)
+        for start, stop in spans(settings.runs, settings.runs_per_job)
+    ]
+
+
+def gather(settings: Perturbation, setup: Setup, chunks: Chunks) -> Tables:
+    network = start_tolerant(build(setup.model(settings)))
+    thresholds = {
+        sweep.duration: mean_field_threshold(
+            network, sweep.duration, settings.keep, settings.threshold_limit
+        )
+        for sweep in settings.sweeps
+    }
+    rows = []
+    for (duration, kicks), group in groupby(
+        chunks, lambda chunk: (chunk[0].arguments["duration"], chunk[0].arguments["kicks"])
+    ):
+        counts = add_up(result for _, result in group)
+        rows.append(
+            columns(
+                duration=duration,
+                kicks=kicks,
+                **switching_columns(counts),
+                mean_field_threshold=thresholds[duration],
+            )
+        )
+    return {"": concatenate(rows)}
+
+
+def switching_columns(counts: Columns) -> Columns:
+    """The counts of fates, with the share of responsive runs and its 95% interval."""
+    runs = np.sum(list(counts.values()), axis=0)
+    low, high = wilson(counts[RESPONSIVE], runs)
+    return columns(runs=runs, p_switch=counts[RESPONSIVE] / runs, p_low=low, p_high=high, **counts)
+
+
+def count_outcomes(
+    model: Model, seed: int, keep: float, duration: float, kicks: int, runs: list[int]
+) -> Columns:
+    network = start_tolerant(build(model))
+    schedule = [Kick(duration * i / kicks, keep) for i in range(kicks)]
+    labels = stream("perturbation", network, keep, duration, kicks)
+
+    def outcomes(batch: range) -> Columns:
+        end = simulate(
+            network, t_end=duration, seed=seed, runs=batch, kicks=schedule, stream=labels
+        )
+        return columns(**count_fates(fates_by_basin(network, end.final)))
+
+    return add_up(map(outcomes, batches(runs)))
+
+
+def mean_field_threshold(network: Network, duration: float, keep: float, limit: int) -> float:
+    """The fewest kicks that end the mean field's tolerance; NaN if `limit` kicks do not."""
+    for kicks in range(1, limit + 1):
+        state = network.initial_state[None]
+        for _ in range(kicks):
+            state = flow(network, state * keep, duration / kicks)
+        if fates_by_basin(network, state)[0] != TOLERANT:
+            return float(kicks)
+    return np.nan

@@ -1,0 +1,109 @@
+"""The power spectrum of E around a stable fixed point, simulated and in the LNA (Figure 10)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crossreg.errors import InputError
+from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
+from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
+from crossreg.methods.analysis import stable_point
+from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.spectra import amplitude_sums, estimate_power, frequencies
+from crossreg.table import Columns, columns
+
+if TYPE_CHECKING:
+    from crossreg.experiments.paper_settings import Spectrum
+
+_SAMPLES_IN_MEMORY = 2**19
+
+
+def check(settings: Spectrum, setup: Setup) -> None:
+    stable_point(build(setup.model(settings)))
+    check_sampling(settings)
+
+
+def check_sampling(settings: Any) -> None:
+    # At a quarter of the Nyquist frequency, aliasing raises an ω⁻² tail by 5%.
+    highest = np.pi / (4 * settings.interval)
+    if settings.omega_max > highest:
+        raise InputError(
+            f"omega_max = {settings.omega_max:g} is above π / (4 × interval) = {highest:.3g}, "
+            "where aliasing distorts the spectrum; lower omega_max or interval"
+        )
+    if settings.omega_max < 2 * np.pi / (settings.samples * settings.interval):
+        raise InputError("omega_max is below the frequency step; raise omega_max or samples")
+
+
+def plan(settings: Spectrum, setup: Setup) -> list[Task]:
+    model = setup.model(settings)
+    return plan_runs(settings, model, setup.seed, "E", stream("spectrum", build(model)))
+
+
+def plan_runs(
+    settings: Any, model: Model, seed: int, species: str, labels: tuple[str | float, ...]
+) -> list[Task]:
+    shared = {"model": model, "seed": seed, "species": species, "labels": labels}
+    shared |= settings.model_dump(include={"burn_in", "interval", "samples"})
+    length = settings.burn_in + settings.samples * settings.interval
+    in_memory = 2 * settings.samples * _batch_size(settings.samples)
+    return [
+        Task(
+            f"runs{start}-{stop}",
+            sum_amplitudes,
+            {**shared, "runs": [start, stop]},
+            simulation_cost(model, (stop - start) * length, in_memory),
+        )
+        for start, stop in spans(settings.runs, settings.runs_per_job)
+    ]
+
+
+def gather(settings: Spectrum, setup: Setup, chunks: Chunks) -> Tables:
+    return {"": compare_with_lna(settings, setup.model(settings), "E", chunks)}
+
+
+def compare_with_lna(settings: Any, model: Model, species: str, chunks: Chunks) -> Columns:
+    sums = add_up(result for _, result in chunks)
+    omega = frequencies(settings.samples, settings.interval)
+    power, error = estimate_power((sums["real"] + 1j * sums["imaginary"]).reshape(-1, len(omega)))
+    kept = omega <= settings.omega_max
+    return columns(
+        omega=omega[kept],
+        power_lna=stable_point(build(model)).power(species, omega[kept]),
+        power_sim=power[kept],
+        power_sem=error[kept],
+        runs=settings.runs,
+        runs_lost=sums["runs_lost"][0],
+    )
+
+
+def sum_amplitudes(
+    model: Model,
+    seed: int,
+    species: str,
+    labels: list[str | float],
+    burn_in: float,
+    interval: float,
+    samples: int,
+    runs: list[int],
+) -> Columns:
+    point = stable_point(build(model))
+    network, times = point.network.starting_at(point.state), burn_in + interval * np.arange(samples)
+
+    def reduce(batch: range) -> Columns:
+        result = simulate(
+            network, t_end=times[-1], seed=seed, runs=batch, times=times, stream=tuple(labels)
+        )
+        deviations = result[species] - point.state[network.species_index(species)]
+        sums = amplitude_sums(deviations, interval).ravel()
+        lost = np.any((result.final == 0) & (point.state > 0), axis=1).sum()
+        return columns(real=sums.real, imaginary=sums.imag, runs_lost=lost)
+
+    return add_up(map(reduce, batches(runs, _batch_size(samples))))
+
+
+def _batch_size(samples: int) -> int:
+    """A whole number of vectors of runs."""
+    return 16 * max(1, _SAMPLES_IN_MEMORY // (16 * samples))

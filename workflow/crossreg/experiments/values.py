@@ -1,0 +1,60 @@
+"""The kinds of value that settings are made of."""
+
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
+
+from crossreg.errors import suggest
+from crossreg.numbers_from_text import read_real, read_whole
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key '{key}'; {suggest(str(key), cls.model_fields)}")
+        return given
+
+
+def _rising(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] >= ends[1]:
+        raise ValueError("is an empty range: the first value must be below the second")
+    return ends
+
+
+def distinct(values: list[Any]) -> list[Any]:
+    for position, value in enumerate(values):
+        if value in values[:position]:
+            raise ValueError(f"lists {value} twice")
+    return values
+
+
+REAL, WHOLE = BeforeValidator(read_real), BeforeValidator(read_whole)
+Real = Annotated[float, REAL]
+Positive = Annotated[float, Field(gt=0), REAL]
+NonNegative = Annotated[float, Field(ge=0), REAL]
+Share = Annotated[float, Field(gt=0, le=1), REAL]
+Whole = Annotated[int, Field(ge=0), WHOLE]
+Count = Annotated[int, Field(ge=1, le=2**53), WHOLE]
+Several = Annotated[int, Field(ge=2, le=2**53), WHOLE]
+Range = Annotated[tuple[NonNegative, NonNegative], AfterValidator(_rising)]
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$", coerce_numbers_to_str=True)]
+# For `Annotated[list[...], *SET]`: at least one entry, and none twice.
+SET = (Field(min_length=1), AfterValidator(distinct))

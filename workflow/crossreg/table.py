@@ -1,0 +1,53 @@
+"""Tables in memory: named NumPy columns of one length."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Columns
+    # As stored with the table: format_version, version, seed, settings and fingerprint.
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.columns[column]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    @property
+    def settings(self) -> Any:
+        return self.metadata["settings"]
+
+    def select(self, rows: Any) -> Table:
+        return replace(self, columns={key: values[rows] for key, values in self.columns.items()})
+
+    def where(self, **values: Any) -> Table:
+        return self.select(np.all([self[key] == value for key, value in values.items()], axis=0))
+
+    def groups(self, *keys: str) -> list[Table]:
+        """One table for each combination of values of `keys`, in order of appearance."""
+        seen = dict.fromkeys(zip(*(self[key].tolist() for key in keys), strict=True))
+        return [self.where(**dict(zip(keys, values, strict=True))) for values in seen]
+
+    def row(self, index: int = 0) -> dict[str, Any]:
+        return {key: values[[index]].tolist()[0] for key, values in self.columns.items()}
+
+
+def columns(**values: Any) -> Columns:
+    """Columns from arrays of one length; a single value fills its column."""
+    arrays = np.broadcast_arrays(*map(np.atleast_1d, values.values()))
+    return dict(zip(values, arrays, strict=True))
+
+
+def concatenate(parts: Iterable[Columns]) -> Columns:
+    listed = list(parts)
+    return {key: np.concatenate([part[key] for part in listed]) for key in listed[0]}
