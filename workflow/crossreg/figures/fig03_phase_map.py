@@ -1,0 +1,33 @@
+"""Figure 3: the mean-field phases."""
+
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from crossreg.figures import maps
+from crossreg.figures.style import MUTED, PAGE, legend_below, panels, title
+from crossreg.table import Table
+
+
+def draw(
+    phase_map: Table,
+    phase_map_borders: Table,
+    phase_map_wide: Table,
+    phase_map_wide_borders: Table,
+    rays: Table,
+) -> Figure:
+    figure, (near, wide) = panels(PAGE, 4.1, cols=2)
+    rays = maps.rays_of(rays, figure=3)
+    maps.paint_phases(near, phase_map, "phase")
+    borders = maps.draw_borders(near, phase_map_borders)
+    arrows = maps.draw_rays(near, rays, "phase")
+    maps.name_phases(near, phase_map, "phase")
+    title(near, 0, "mean field")
+
+    maps.paint_phases(wide, phase_map_wide, "phase")
+    borders += maps.draw_borders(wide, phase_map_wide_borders)
+    left, right, bottom, top = maps.extent(phase_map)
+    wide.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, ec=MUTED))
+    maps.name_phases(wide, phase_map_wide, "phase")
+    title(wide, 1, "wide view; the box is (a)")
+    legend_below(figure, 4, [*maps.phase_handles(), *borders, *arrows])
+    return figure

@@ -1,0 +1,26 @@
+"""Figure 4: the limit cycle."""
+
+from matplotlib.figure import Figure
+
+from crossreg.figures.style import COLUMN, INK, MUTED, density, legend_below, panels, point_label
+from crossreg.figures.trajectories import mark_centre, orbit
+from crossreg.table import Table
+
+
+def draw(cycle_ode: Table, cycle_orbit: Table, cycle_fixed_points: Table) -> Figure:
+    figure, (axes,) = panels(COLUMN, 3.3)
+    orbit(axes, cycle_ode, color=MUTED, lw=0.5, label="mean-field solution")
+    heading = f"{point_label(cycle_ode.settings)}, phase {cycle_fixed_points['phase'][0]}"
+    if len(cycle_orbit):
+        period = cycle_orbit["time"][-1]
+        orbit(axes, cycle_orbit, color=INK, lw=1.3, label=f"limit cycle, period $t$ = {period:.2f}")
+        e, r = density(cycle_orbit, "E"), density(cycle_orbit, "R")
+        for i in (len(e) // 15, len(e) * 9 // 10):
+            head = {"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate("", (e[i + 1], r[i + 1]), (e[i], r[i]), arrowprops=head, size=12)
+    else:
+        heading += ", no cycle"
+    mark_centre(axes, cycle_fixed_points)
+    axes.set_title(heading)
+    legend_below(figure, 2)
+    return figure

@@ -1,0 +1,130 @@
+"""Parts of the figures over ψ_r × ψ_e."""
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+from scipy.ndimage import distance_transform_edt
+
+from crossreg.figures.style import INK, PHASES, PSI_E, PSI_R
+from crossreg.table import Table
+
+_BORDERS: dict[str, dict[str, Any]] = {
+    "threshold": {"ls": "-", "lw": 0.5, "label": r"$\psi_e a q_e = m_e$"},
+    "transcritical": {"ls": "-", "lw": 0.9, "label": "transcritical"},
+    "fold": {"ls": (0, (5, 1.2, 1, 1.2)), "lw": 0.7, "label": "fold"},
+    "hopf": {"ls": (0, (3.5, 1.5)), "lw": 0.9, "label": "Hopf"},
+}
+_RAYS: tuple[dict[str, Any], ...] = ({"ls": (0, (1, 1))}, {"ls": (0, (3, 1))}, {"ls": "-"})
+_RAY_COLOUR = "#661188"
+_MEANINGS = {
+    "0": "no cells",
+    "I": "responsive",
+    "II": "tolerant",
+    "III": "bistable",
+    "IV": "neither stable",
+}
+
+
+def grid(table: Table, values: np.ndarray) -> np.ndarray:
+    """One value for each row of a map's table, as [ψ_e, ψ_r]."""
+    return values.reshape(table.settings["cells"][::-1])
+
+
+def extent(table: Table) -> Any:
+    return (*table.settings["psi_r"], *table.settings["psi_e"])
+
+
+def frame(axes: Axes, table: Table) -> None:
+    axes.set(xlim=table.settings["psi_r"], ylim=table.settings["psi_e"], xlabel=PSI_R, ylabel=PSI_E)
+
+
+def show(axes: Axes, table: Table, image: np.ndarray, **options: Any) -> Any:
+    frame(axes, table)
+    return axes.imshow(
+        image, extent=extent(table), origin="lower", aspect="auto", interpolation="none", **options
+    )
+
+
+def paint_phases(axes: Axes, table: Table, column: str) -> None:
+    show(
+        axes,
+        table,
+        _codes(table, column),
+        cmap=ListedColormap(list(PHASES.values())),
+        vmin=-0.5,
+        vmax=4.5,
+    )
+
+
+def name_phases(axes: Axes, table: Table, column: str) -> None:
+    """Write each phase's name where it has room, clear of the lines that are already drawn."""
+    size, image = 200, _codes(table, column)
+    coarse = image[np.ix_(*(np.arange(size) * length // size for length in image.shape))]
+    clear = np.ones((size, size), bool)
+    ranges = [table.settings["psi_r"], table.settings["psi_e"]]
+    for line in axes.lines:
+        x, y = np.asarray(line.get_xydata()).T
+        clear &= np.histogram2d(x, y, size, ranges)[0].T == 0
+    for code, (phase, colour) in enumerate(PHASES.items()):
+        inside = coarse == code
+        room = distance_transform_edt(np.pad(inside & clear, 1))[1:-1, 1:-1]
+        if inside.mean() < 0.003:
+            continue
+        roomy = np.argwhere(room >= 0.9 * room.max())
+        row, col = roomy[len(roomy) // 2]
+        place = ((col + 0.5) / size, (row + 0.5) / size)
+        look: dict[str, Any] = {
+            "xycoords": "axes fraction",
+            "ha": "center",
+            "va": "center_baseline",
+        }
+        if room.max() >= 1 + 3 * len(phase):
+            axes.annotate(phase, place, bbox={"fc": colour, "lw": 0, "pad": 0.3}, **look)
+        elif 0.15 < place[0] < 0.9 and 0.1 < place[1] < 0.9:
+            leader = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate(
+                phase, place, (place[0] - 0.11, place[1] + 0.05), arrowprops=leader, **look
+            )
+
+
+def _codes(table: Table, column: str) -> np.ndarray:
+    codes = np.zeros(len(table), np.uint8)
+    for code, phase in enumerate(PHASES):
+        codes[table[column] == phase] = code
+    return grid(table, codes)
+
+
+def phase_handles() -> list[Patch]:
+    return [Patch(fc=colour, label=f"{name}: {_MEANINGS[name]}") for name, colour in PHASES.items()]
+
+
+def draw_borders(axes: Axes, borders: Table, colour: str = INK) -> list[Any]:
+    """Returns one handle for each kind of border."""
+    handles = {}
+    for curve in borders.groups("curve"):
+        kind = curve["kind"][0]
+        (handles[kind],) = axes.plot(curve["psi_r"], curve["psi_e"], color=colour, **_BORDERS[kind])
+    return list(handles.values())
+
+
+def rays_of(rays: Table, figure: int) -> Table:
+    shown = [i for i, path in enumerate(rays.settings["paths"]) if path["figure"] == figure]
+    return rays.select(np.isin(rays["ray"], shown))
+
+
+def draw_rays(axes: Axes, rays: Table, column: str) -> list[Any]:
+    """Arrows of growing a, labelled with the phases in `column` that they pass through."""
+    handles = []
+    for ray in rays.groups("ray"):
+        label = "growing $a$: " + " → ".join(phase for phase, _ in groupby(ray[column]))
+        x, y, look = ray["psi_r"], ray["psi_e"], _RAYS[ray["ray"][0] % len(_RAYS)]
+        handles += axes.plot(x, y, color=_RAY_COLOUR, lw=1.2, label=label, **look)
+        axes.plot(x[0], y[0], "o", color=_RAY_COLOUR, ms=2.8)
+        head = {"arrowstyle": "-|>", "color": _RAY_COLOUR, "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
+        tip = (x[-1] + 0.02 * (x[-1] - x[0]), y[-1] + 0.02 * (y[-1] - y[0]))
+        axes.annotate("", tip, (x[-1], y[-1]), arrowprops=head)
+    return handles
