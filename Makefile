@@ -1,0 +1,44 @@
+PYTHON ?= python3
+CORES ?= all
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
+
+.PHONY: all env test lint bench reference clean
+
+all: env
+	$(BIN)/snakemake --cores $(CORES)
+
+env: $(VENV)/.installed
+
+$(VENV)/.installed: pyproject.toml envs/requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit("crossreg needs Python 3.11 or newer; try make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(PIP) -e .
+	touch $@
+
+# One optional extra of pyproject.toml.
+$(VENV)/.extra-%: $(VENV)/.installed
+	$(PIP) -e '.[$*]'
+	touch $@
+
+test: $(VENV)/.extra-test
+	$(BIN)/pytest -q -n 2
+
+lint: $(VENV)/.extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+bench: env
+	$(BIN)/python -m benchmarks
+
+reference: env
+	$(BIN)/crossreg config schema > config/config.schema.json
+	$(BIN)/crossreg config keys > config/README.md
+
+clean:
+	rm -rf .snakemake
+	find results -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -rf {} +

@@ -1,0 +1,106 @@
+import json
+import shlex
+
+import numpy as np
+import pytest
+
+from crossreg import __version__, cross_regulation, read_table, simulate
+from crossreg.cli import simulate as simulate_command
+from crossreg.cli.main import main
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        try:
+            code = main(shlex.split(line))
+        except SystemExit as stop:
+            code = stop.code
+        return code, *capsys.readouterr()
+
+    return call
+
+
+def test_analyze_json(cli):
+    code, out, _ = cli("analyze --set psi_r=1.17 --set psi_e=8.29 --json")
+    result = json.loads(out)
+    assert (code, result["phase"], result["phase_esa_resummed"]) == (0, "III", "I")
+    assert [point["stable"] for point in result["fixed_points"]] == [False, True, True, False]
+    focus, saddle = result["fixed_points"][2:]
+    assert focus["state"] == pytest.approx({"E": 1330.77962, "R": 2454.10828})
+    assert focus["eigenvalues"][0] == pytest.approx([-0.0206259717, 0.0976334039])
+    assert focus["esa_first_order"][0] == pytest.approx([-0.036314236, 0.028160298])
+    assert focus["esa_resummed"][0] == pytest.approx([0.005407205, 0.038609704])
+    assert np.shape(focus["covariance"]) == (2, 2)
+    assert saddle["covariance"] is None
+
+
+def test_analyze_text(cli):
+    _, out, _ = cli("analyze")
+    assert "Phase III" in out
+    assert "E = 1330.78, R = 2454.108: stable focus, tolerant" in out
+
+
+@pytest.mark.parametrize("change", ["psi_e=1", "psi_e=0", "a=0", "m_r=0", "m_e=0", "q_r=0", "s=1"])
+def test_analyze_at_degenerate_points_gives_strict_json(cli, change):
+    code, out, err = cli(f"analyze --set {change} --json")
+    assert (code, err) == (0, "")
+    assert json.loads(out, parse_constant=pytest.fail)["fixed_points"][0]["state"] == {
+        "E": 0,
+        "R": 0,
+    }
+    assert cli(f"analyze --set {change}")[0] == 0
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_simulate_streams_the_same_runs_as_the_library(cli, monkeypatch, cores):
+    monkeypatch.setattr(simulate_command, "_VALUES_IN_A_BATCH", 400)
+    code, out, _ = cli(
+        "simulate --set psi_e=9 --init E=862 --init R=509 --runs 7e1 --t-end 2 --points 5 "
+        f"--seed 4 --cores {cores} --out 'new folder/f.parquet'"
+    )
+    table, times = read_table("new folder/f.parquet"), np.linspace(0, 2, 5)
+    network = cross_regulation(psi_e=9).with_initial(E=862, R=509)
+    expected = simulate(network, t_end=2, seed=4, runs=70, times=times)
+    assert (code, list(table.columns)) == (0, ["run", "time", "E", "R"])
+    np.testing.assert_array_equal(table["run"], np.repeat(range(70), 5))
+    np.testing.assert_array_equal(table["time"], np.tile(times, 70))
+    np.testing.assert_array_equal(table["R"], expected["R"].ravel())
+    assert f"E = {expected.final[:, 0].mean():.7g} ±" in out
+    assert (table.metadata["seed"], table.metadata["version"]) == (4, __version__)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("analyze --set psi_ee=1", "did you mean 'psi_e'"),
+        ("analyze --set psi_e", "expected NAME=VALUE"),
+        ("analyze --set psi_e=8,29", "decimal point"),
+        ("analyze --set psi_e=nan", "finite"),
+        ("analyze --set s=2.5", "whole number"),
+        ("analyze missing.yaml", "missing.yaml"),
+        ("simulate --init e=1", "did you mean 'E'"),
+        ("simulate --init E=-1", "initial count of E"),
+        ("simulate --init E=1.5", "initial count of E"),
+        ("simulate --runs 0", "--runs"),
+        ("simulate --t-end inf", "--t-end"),
+        ("simulate --points 1e12", "--points"),
+        ("simulate --out .", "not a regular file"),
+        ("simulate --set psi_e=1e300 --set a=1e300 --out f.parquet", "E division"),
+    ],
+)
+def test_bad_input_gets_a_message_and_loses_nothing(cli, tmp_path, line, message):
+    (tmp_path / "f.parquet").write_text("earlier")
+    code, _, err = cli(line)
+    assert code != 0
+    assert message in err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("command", ["analyze", "simulate"])
+def test_the_examples_in_the_help_work(cli, command):
+    examples = cli(f"{command} --help")[1].split("examples:\n")[1].splitlines()
+    codes = [cli(example.strip().removeprefix("crossreg"))[0] for example in examples[:2]]
+    assert codes == [0, 0]

@@ -1,0 +1,65 @@
+"""Killed runs, full disks and damaged files."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import psutil
+
+from project import assert_same_table, jobs_in
+
+TABLE = "results/tables/perturbation.parquet"
+
+
+def test_a_killed_run_resumes_and_keeps_its_chunks(fresh, finished):
+    chunks = fresh.root / "results/chunks/perturbation"
+    process = subprocess.Popen(
+        fresh.command(TABLE, "-c1"), cwd=fresh.root, stderr=subprocess.DEVNULL
+    )
+    while len(done := sorted(chunks.glob("*.parquet"), key=os.path.getmtime)) < 2:
+        assert process.poll() is None
+        time.sleep(0.01)
+    for victim in [psutil.Process(process.pid), *psutil.Process(process.pid).children(True)]:
+        if victim.is_running():
+            victim.send_signal(signal.SIGKILL)
+    process.wait()
+    assert list((fresh.root / ".snakemake/locks").iterdir())
+
+    written = done[0].stat().st_mtime_ns
+    assert jobs_in(fresh.run(TABLE))["simulate_perturbation"] < 4
+    assert done[0].stat().st_mtime_ns == written
+    assert_same_table(fresh.table("perturbation"), finished.table("perturbation"), rtol=0)
+
+
+def test_a_write_that_runs_out_of_room_leaves_nothing_behind(project, finished, tmp_path):
+    """A limit on the jobs' file size stands in for a full disk."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "import resource, sys\n"
+        "if 'compute' in sys.orig_argv:\n"
+        "    resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))\n"
+    )
+    table, chunks = "results/tables/spectrum.parquet", project.root / "results/chunks/spectrum"
+    kept, lost = sorted(chunks.iterdir())
+    lost.unlink()
+    (project.root / table).unlink()
+    result = project.attempt(table, env={"PYTHONPATH": str(tmp_path)})
+    assert result.returncode != 0
+    assert f"cannot make results/chunks/spectrum/{lost.name}" in result.stdout
+    assert list(chunks.iterdir()) == [kept]
+
+    assert jobs_in(project.run(table)) == {"simulate_spectrum": 1, "gather_spectrum": 1}
+    assert_same_table(project.table("spectrum"), finished.table("spectrum"), rtol=0)
+
+
+def test_damaged_files_are_reported_by_name(project):
+    table = project.root / TABLE
+    table.write_bytes(table.read_bytes()[:-9])
+    first, second, *_ = sorted((project.root / "results/chunks/perturbation").iterdir())
+    shutil.copy(first, second)
+    result = project.attempt(TABLE)
+    assert result.returncode != 0
+    assert f"{TABLE} is truncated" in result.stdout
+    assert f"{second.name} holds the result of other settings" in result.stdout
+    assert "Traceback" not in result.stdout

@@ -1,0 +1,30 @@
+import ast
+
+from crossreg.pipeline.locations import PACKAGE
+
+BASICS = {"errors", "files", "numbers_from_text", "table", "yaml_file"}
+# What each layer may import of the package, and which libraries it must not.
+LAYERS = {
+    "model": (set(), {"llvmlite", "numba", "matplotlib", "pyarrow", "snakemake"}),
+    "methods": ({"model"}, {"matplotlib", "pyarrow", "snakemake", "pydantic"}),
+    "experiments": ({"model", "methods"}, {"matplotlib", "pyarrow", "snakemake"}),
+    "figures": (set(), {"llvmlite", "numba", "pyarrow", "snakemake"}),
+    "pipeline": ({"model", "methods", "experiments", "figures", "storage", "__version__"}, set()),
+}
+
+
+def imports_of(layer):
+    for path in (PACKAGE / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                yield from ((path.name, (prefix + alias.name).split(".")) for alias in node.names)
+
+
+def test_imports_run_one_way():
+    for layer, (below, banned) in LAYERS.items():
+        imports = list(imports_of(layer))
+        assert imports
+        for file, parts in imports:
+            assert parts[0] not in banned, file
+            assert parts[0] != "crossreg" or parts[1] in {layer, *below, *BASICS}, (file, parts)

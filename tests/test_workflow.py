@@ -1,0 +1,99 @@
+"""The quick workflow, end to end."""
+
+import sys
+
+import pytest
+
+from crossreg import __version__, read_table
+from project import assert_same_table, jobs_in, run
+
+
+def test_ten_figures_in_both_formats(finished):
+    for number in range(1, 11):
+        pdf, png = sorted((finished.root / "results/figures").glob(f"fig{number:02}_*"))
+        assert (pdf.read_bytes()[:4], png.read_bytes()[1:4]) == (b"%PDF", b"PNG")
+
+
+def test_tables_have_their_fixed_columns_and_metadata(finished):
+    fixed = {
+        "phase_map": {"psi_r", "psi_e", "phase", "phase_esa_first_order", "phase_esa_resummed"},
+        "spectrum": {"omega", "power_lna", "power_sim", "power_sem"},
+        "perturbation": {"duration", "kicks", "runs", "p_switch"},
+    }
+    for name, required in fixed.items():
+        assert required <= finished.table(name).columns.keys()
+    for path in (finished.root / "results/tables").iterdir():
+        metadata = read_table(path).metadata
+        assert (metadata["seed"], metadata["version"], metadata["format_version"]) == (
+            1,
+            __version__,
+            1,
+        )
+        assert metadata["settings"]
+    assert set(finished.table("phase_map")["phase"]) == {"0", "I", "II", "III", "IV"}
+    assert finished.table("spectrum")["power_lna"][0] == pytest.approx(3799.537)
+
+
+def test_tables_do_not_depend_on_chunks_cores_or_processor(project, finished):
+    names = ["spectrum", "escape_times", "phase_map"]
+    config = """
+        scenario: recut
+        spectrum: {runs_per_job: 59}
+        escape: {runs_per_job: 31}
+        phase_map: {rows_per_job: 27}
+    """
+    targets = [f"results/recut/tables/{name}.parquet" for name in names]
+    project.run(*targets, "-c1", config=config, env={"NUMBA_CPU_NAME": "generic"})
+    for name in names:
+        assert_same_table(project.table(name, "recut"), finished.table(name))
+    assert project.pending() == {}, "a scenario must leave the default results alone"
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [("seed: 1\nseed: 2", "'seed' is given twice"), ("spectrum: {psi_e: 78}", "is in phase 0")],
+)
+def test_bad_config_gets_one_message_before_any_job(fresh, config, message):
+    result = fresh.attempt("paper", config=config)
+    assert result.returncode != 0
+    assert result.stdout.count(message) == 1
+    assert "Traceback" not in result.stdout
+    assert not (fresh.root / "results").exists()
+
+
+def test_directory_option(finished, tmp_path):
+    elsewhere = tmp_path / "else where"
+    snakefile = str(finished.root / "Snakefile")
+    words = ["-c1", "results/tables/rays.parquet", "--directory", str(elsewhere)]
+    result = run([sys.executable, "-m", "snakemake", "-s", snakefile, *words], tmp_path)
+    assert result.returncode == 0, result.stdout
+    assert len(read_table(elsewhere / "results/tables/rays.parquet")) == 3 * 201
+
+
+def test_as_a_module_with_a_partial_config(finished, tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        f"module cells:\n    snakefile: {str(finished.root / 'workflow/Snakefile')!r}\n"
+        "    config: {'rays': {'points': '5'}}\n    prefix: 'cells'\n\n"
+        "use rule * from cells as cells_*\n"
+    )
+    snakemake = [sys.executable, "-m", "snakemake", "-c1"]
+    assert "cells_draw_fig10_spectrum" in jobs_in(
+        run([*snakemake, "-n", "cells_paper"], tmp_path).stdout
+    )
+    result = run([*snakemake, "cells/results/tables/rays.parquet"], tmp_path)
+    assert result.returncode == 0, result.stdout
+    assert len(read_table(tmp_path / "cells/results/tables/rays.parquet")) == 3 * 5
+
+
+def test_large_config_plans_a_million_runs(fresh):
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-n",
+        "paper",
+        "--configfile",
+        "config/large.yaml",
+    ]
+    jobs = jobs_in(run(command, fresh.root).stdout)
+    assert (jobs["simulate_spectrum"], jobs["classify_phase_map"]) == (20, 21)

@@ -1,0 +1,5 @@
+import sys
+
+from crossreg.cli.main import main
+
+sys.exit(main())

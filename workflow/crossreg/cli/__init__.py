@@ -1,0 +1,1 @@
+"""The `crossreg` command. Each subcommand imports its own dependencies, to start quickly."""

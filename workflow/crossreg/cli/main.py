@@ -1,0 +1,129 @@
+"""The command line: options, help and errors."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from crossreg import __version__
+from crossreg.errors import CrossregError
+from crossreg.numbers_from_text import read_real, read_whole
+
+_EXAMPLES = {
+    "analyze": """\
+  crossreg analyze --set psi_r=1.17 --set psi_e=8.29
+  crossreg analyze --set psi_r=185.6 --set psi_e=198 --set q_e=1e-5 --set m_r=1 --json""",
+    "simulate": """\
+  crossreg simulate --init E=1331 --init R=2454 --runs 1000 --t-end 200 --out runs.parquet
+  crossreg simulate --set psi_r=2.2 --set psi_e=11 --t-end 300 --points 3001 --out cycle.parquet""",
+    "run": """\
+  crossreg run --cores 2
+  crossreg run --cores 2 paper --configfile my.yaml
+  crossreg run --cores 2 --config 'spectrum={runs: 12000}'""",
+    "config": """\
+  crossreg config > my.yaml
+  crossreg config quick > quick.yaml""",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
+        args = argparse.Namespace(command="run", options=words[1:])
+    else:
+        args = _parser().parse_args(words)
+    try:
+        importlib.import_module(f"crossreg.cli.{args.command}").execute(args)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (CrossregError, OSError) as error:
+        print(f"crossreg: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("crossreg: interrupted; nothing was written", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="crossreg",
+        description="Effector and regulatory T cells under noise (arXiv:1104.5449).",
+        epilog="examples:\n" + "\n".join(text.splitlines()[0] for text in _EXAMPLES.values()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"crossreg {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=f"examples:\n{_EXAMPLES[name]}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    analyze = command("analyze", "find the fixed points, their stability and their fluctuations")
+    _add_model_options(analyze)
+    analyze.add_argument("--json", action="store_true", help="print JSON in place of text")
+
+    simulate = command("simulate", "run exact stochastic simulations")
+    _add_model_options(simulate)
+    for flag, letter, kind, default, meaning in [
+        ("--runs", "N", _at_least(1, read_whole), 1, "number of runs"),
+        ("--t-end", "T", _at_least(0, read_real), 100.0, "length of a run"),
+        ("--points", "K", _at_least(2, read_whole), 101, "evenly spaced samples from 0 to T"),
+        ("--seed", "S", _at_least(0, read_whole), 1, "seed of the random numbers"),
+        ("--cores", "C", _at_least(1, read_whole), 1, "cores to use; no result depends on it"),
+    ]:
+        meaning += f" (default {default:g})"
+        simulate.add_argument(flag, metavar=letter, type=kind, default=default, help=meaning)
+    simulate.add_argument(
+        "--out", metavar="F.parquet", type=Path, help="write the columns run, time and the species"
+    )
+
+    run = command("run", "run the workflow in the current folder")
+    run.add_argument("options", nargs="*", help="options and targets for snakemake")
+
+    config = command("config", "print a config to start from, or its schema or key reference")
+    config.add_argument(
+        "what", nargs="?", default="paper", choices=["paper", "quick", "large", "schema", "keys"]
+    )
+    return parser
+
+
+def _add_model_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model",
+        nargs="?",
+        default="cross-regulation",
+        metavar="MODEL",
+        help="a YAML or SBML model file (default: cross-regulation, with the paper's map set)",
+    )
+    for flag, form, meaning in [
+        ("--set", "NAME=VALUE", "set a parameter"),
+        ("--init", "SPECIES=COUNT", "set an initial count"),
+    ]:
+        parser.add_argument(
+            flag, metavar=form, action="append", default=[], help=f"{meaning}; may be repeated"
+        )
+
+
+def _at_least(least: int, read: Callable[[str], Any]) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            value = read(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(f"'{text}' {error}") from None
+        if value < least:
+            raise argparse.ArgumentTypeError(f"'{text}' must be at least {least}")
+        return value
+
+    return convert

@@ -1,0 +1,115 @@
+"""`crossreg simulate`: batches of runs on a pool of threads, streamed to disk in order."""
+
+import argparse
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from crossreg.cli.model_options import network_from
+from crossreg.errors import InputError
+from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, Ensemble, simulate
+from crossreg.methods.intervals import mean_and_error
+from crossreg.model.network import Network
+from crossreg.table import Columns
+
+_VALUES_IN_A_BATCH = 2**20
+_MOST_VALUES_IN_A_RUN = 2**26
+
+
+def execute(args: argparse.Namespace) -> None:
+    network = network_from(args)
+    _check(network, args)
+    started, sums, events = time.perf_counter(), np.zeros((2, len(network.species))), 0
+
+    def parts() -> Iterator[Columns]:
+        nonlocal sums, events
+        for batch in _batches(network, args):
+            # Sums about the start, so that large counts do not cancel in the variance.
+            change = batch.final - network.initial_state
+            sums += [change.sum(axis=0), (change**2).sum(axis=0)]
+            events += int(batch.events.sum())
+            yield {
+                "run": np.repeat(batch.runs, len(batch.times)),
+                "time": np.tile(batch.times, len(batch.runs)),
+                **{species: batch[species].ravel() for species in network.species},
+            }
+
+    if args.out:
+        from crossreg.storage import write_table
+
+        settings = {
+            "model": args.model,
+            "parameters": dict(network.parameters),
+            "initial": dict(network.initial),
+            **{key: getattr(args, key) for key in ("runs", "t_end", "points")},
+        }
+        write_table(args.out, parts(), {"seed": args.seed, "settings": settings})
+    else:
+        deque(parts(), maxlen=0)
+
+    seconds = time.perf_counter() - started
+    print(
+        f"{network.name}: {args.runs} run(s), {events:,} events, {seconds:.2f} s, seed {args.seed}"
+    )
+    print(f"At t = {args.t_end:g}" + (", mean ± standard error:" if args.runs > 1 else ":"))
+    for (species, start), total, squares in zip(network.initial.items(), *sums, strict=True):
+        mean, error = mean_and_error(args.runs, total, squares)
+        spread = (
+            f" ± {error:.2g}  (std. dev. {error * args.runs**0.5:.4g})" if args.runs > 1 else ""
+        )
+        print(f"  {species} = {start + mean:.7g}{spread}")
+    print(f"Wrote {args.out}" if args.out else "Give --out F.parquet to keep the trajectories.")
+
+
+def _check(network: Network, args: argparse.Namespace) -> None:
+    if clash := {"run", "time"}.intersection(network.species):
+        raise InputError(f"a species named '{clash.pop()}' clashes with a column of the table")
+    most_points = _MOST_VALUES_IN_A_RUN // (len(network.species) + 2)
+    if args.points > most_points:
+        raise InputError(f"--points {args.points}: a run of this model has room for {most_points}")
+    if args.out and args.out.exists():
+        if not args.out.is_file():
+            raise InputError(f"--out {args.out} is not a regular file")
+        if Path(args.model).exists() and args.out.samefile(args.model):
+            raise InputError(f"--out {args.out} would overwrite the model")
+
+
+def _batches(network: Network, args: argparse.Namespace) -> Iterator[Ensemble]:
+    times, cores = np.linspace(0, args.t_end, args.points), min(args.cores, os.cpu_count() or 1)
+    fit = _VALUES_IN_A_BATCH // (args.points * (len(network.species) + 2))
+    size = max(1, fit // DEFAULT_LANES) * DEFAULT_LANES if 16 * fit >= DEFAULT_LANES else 1
+    size = min(size, -(-args.runs // cores))
+    abandoned, lock = threading.Event(), threading.Lock()
+    style = "{percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"
+    bar = tqdm(total=args.runs, bar_format=style, delay=1, disable=None, leave=False)
+
+    def progress(runs: float) -> None:
+        if abandoned.is_set():
+            raise CancelledError
+        with lock:
+            bar.update(min(runs, args.runs - bar.n))
+
+    def run(first: int) -> Ensemble:
+        runs = range(first, min(first + size, args.runs))
+        return simulate(
+            network, t_end=args.t_end, seed=args.seed, runs=runs, times=times, progress=progress
+        )
+
+    with bar, ThreadPoolExecutor(cores) as pool:
+        pending: deque[Future[Ensemble]] = deque()
+        try:
+            for first in range(0, args.runs, size):
+                if len(pending) == cores + (cores > 1):
+                    yield pending.popleft().result()
+                pending.append(pool.submit(run, first))
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            abandoned.set()

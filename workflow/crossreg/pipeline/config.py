@@ -1,0 +1,142 @@
+"""The config: one model that validates it, and from which its schema and key reference come."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, ValidationError, model_validator
+
+from crossreg.errors import InputError, suggest
+from crossreg.experiments import paper_settings as paper
+from crossreg.experiments.values import WHOLE, Count, Name, Positive, Section, Whole
+from crossreg.pipeline.locations import CONFIGS
+from crossreg.yaml_file import read_yaml
+
+RESULT_FOLDERS = ("benchmarks", "chunks", "figures", "logs", "tables")
+
+
+def _free_folder(name: str) -> str:
+    if name.lower() in (*RESULT_FOLDERS, "report.html", "readme.md"):
+        raise ValueError("is already a name in results/")
+    return name
+
+
+class Limits(Section):
+    events: Positive
+    """The most simulated events in one experiment. Other work counts by the time it takes."""
+    memory_mb: Positive
+    """The most memory in one job."""
+    jobs: Count
+    """The most jobs in one experiment."""
+
+
+class Figures(Section):
+    dpi: Annotated[int, Field(ge=30, le=1200), WHOLE]
+    """Resolution of the PNG files."""
+
+
+class ParameterSet(Section):
+    s: Count
+    """Conjugation sites on an antigen-presenting cell (APC)."""
+    a: Positive
+    """Number of APCs."""
+    q_e: Positive
+    """Binding constant of effector cells."""
+    q_r: Positive
+    """Binding constant of regulatory cells."""
+    m_e: Positive
+    """Death rate of an effector cell."""
+    m_r: Positive
+    """Death rate of a regulatory cell."""
+    omega_e: Positive
+    """Unit of the axes e = E/Ω_e and τ = t/Ω_e."""
+    omega_r: Positive
+    """Unit of the axis r = R/Ω_r."""
+
+
+class Config(Section):
+    seed: Whole
+    """Determines every random number."""
+    scenario: Annotated[Name, AfterValidator(_free_folder)] | None
+    """A name that puts tables and figures in `results/<name>/`."""
+    limits: Limits
+    """Work past these estimates is refused before it starts."""
+    figures: Figures
+    """Output of the figures."""
+    parameter_sets: dict[Name, ParameterSet]
+    """Named values of the model's parameters, apart from ψ_r and ψ_e."""
+    phase_map: paper.PhaseMap
+    """The phase maps of Figures 3 and 8."""
+    phase_map_wide: paper.PhaseMap
+    """Their wide view."""
+    rays: paper.Rays
+    """The rays of growing a on those maps."""
+    cycle: paper.Cycle
+    """The limit cycle and the run of Figures 4 and 6."""
+    sample_runs: paper.SampleRuns
+    """The runs of Figure 5."""
+    escape: paper.Escape
+    """The escapes from tolerance of Figure 7."""
+    perturbation: paper.Perturbation
+    """The kicks of Figure 9."""
+    spectrum: paper.Spectrum
+    """The power spectrum of Figure 10."""
+
+    @model_validator(mode="after")
+    def _parameter_sets_exist(self) -> Self:
+        for key, section in self:
+            name = getattr(section, "parameter_set", None)
+            if name is not None and name not in self.parameter_sets:
+                hint = suggest(name, self.parameter_sets)
+                raise ValueError(f"{key}.parameter_set: there is no set '{name}'; {hint}")
+        return self
+
+
+def load_config(*layers: Mapping[str, Any]) -> Config:
+    """The default config, overridden by each layer in turn. Lists are replaced, not merged."""
+    merged = merge([read_yaml(CONFIGS / "config.yaml"), *layers])
+    try:
+        return Config.model_validate(merged)
+    except ValidationError as error:
+        raise InputError(f"config: {explain(error)}") from None
+
+
+def load_config_files(paths: Iterable[Path], overrides: Mapping[str, Any] | None = None) -> Config:
+    return load_config(*map(read_yaml, paths), overrides or {})
+
+
+def merge(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    merged: dict[str, Any] = {}
+    for layer in layers:
+        for key, value in layer.items():
+            below = merged.get(key)
+            if isinstance(below, dict) and (value is None or isinstance(value, Mapping)):
+                # A heading whose entries are all commented out changes nothing.
+                value = merge([below, value or {}])
+            merged[key] = value
+    return merged
+
+
+def explain(error: ValidationError) -> str:
+    """The first problem, as the key, its value and the cause."""
+    problem = error.errors()[0]
+    key, value = ".".join(map(str, problem["loc"])), problem["input"]
+    cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    match problem["type"]:
+        case "missing":
+            return f"{key} is missing"
+        case "model_type" | "dict_type":
+            cause = "must be a group of keys"
+        case "tuple_type" | "list_type":
+            cause = "must be a list in square brackets"
+        case "too_short":
+            cause = "is empty"
+        case "too_long":
+            most = problem["ctx"]["max_length"]
+            cause = f"has more than {most} entries; decimals take a point, not a comma"
+        case "string_pattern_mismatch":
+            cause = "must be a name made of letters, digits, '_', '-' and '.'"
+    if isinstance(value, dict):
+        return f"{key}: {cause}" if key else cause
+    shown = "nothing" if value is None else str(value).replace("'", "")
+    return f"{key} = {shown:.60} {cause}"

@@ -1,0 +1,74 @@
+"""Fingerprints of code and settings. They change when a result may change, and not otherwise."""
+
+import ast
+import hashlib
+import json
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from crossreg.pipeline.locations import PACKAGE
+
+
+def fingerprint(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+@cache
+def code_fingerprint(*modules: str) -> str:
+    """Of the modules and all of the package that they import, without comments and docstrings."""
+    seen: dict[str, str] = {}
+    pending = list(modules)
+    while pending:
+        module = pending.pop()
+        if module not in seen:
+            seen[module], imported = _read_module(module)
+            pending += imported
+    return fingerprint(seen)
+
+
+def style_fingerprint(path: Path) -> str:
+    lines = (line.split("#")[0].split() for line in path.read_text("utf-8").splitlines())
+    return fingerprint([line for line in lines if line])
+
+
+def _path_of(module: str) -> Path:
+    return PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+
+
+@cache
+def _read_module(module: str) -> tuple[str, list[str]]:
+    tokens = list(_tokens(ast.parse(_path_of(module).read_bytes())))
+    # A kernel is named in a string, since it is imported only to be compiled.
+    mentioned = {token for token in tokens if token.startswith("crossreg.")}
+    return fingerprint(tokens), [name for name in mentioned if _path_of(name).is_file()]
+
+
+def _tokens(node: Any) -> Iterator[str]:
+    """The syntax tree, in words that are the same in every version of Python."""
+    match node:
+        case ast.Expr(value=ast.Constant()) | ast.If(test=ast.Name(id="TYPE_CHECKING")):
+            return
+        case ast.Constant(value=""):
+            return  # Python 3.12.1 pads f-strings with empty text.
+        case ast.ImportFrom(module=str(module)):
+            yield module
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+            yield from (alias.asname for alias in node.names if alias.asname)
+        case ast.AST():
+            yield type(node).__name__
+            for key in node._fields:
+                value = getattr(node, key, None)
+                if value is not None and value != []:
+                    yield key
+                    yield from _tokens(value)
+            yield ")"
+        case list():
+            for item in node:
+                yield from _tokens(item)
+        case str():
+            yield "'"
+            yield node
+        case _:
+            yield repr(node)

@@ -1,0 +1,95 @@
+"""One job of the workflow: `python -m crossreg.pipeline.job KIND JSON LOG --output ...`.
+
+Each kind imports only what it needs, since start-up is much of a short job.
+"""
+
+import argparse
+import importlib
+import json
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from crossreg.errors import CrossregError, InputError
+from crossreg.storage import read_table, write_table
+
+
+def compute(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+    function = getattr(importlib.import_module(job["module"]), job["function"])
+    started = time.process_time()
+    result = function(**job["arguments"])
+    metadata = {
+        "seed": job["arguments"].get("seed"),
+        "settings": job["arguments"],
+        "fingerprint": job["fingerprint"],
+        "cpu_seconds": time.process_time() - started,
+    }
+    write_table(outputs[0], [result], metadata)
+
+
+def gather(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+    from crossreg.pipeline.tasks import Planned, task_fingerprint
+
+    planned = Planned.from_json(job["planned"])
+
+    # The plan names the chunks: thousands of paths would not fit on a command line.
+    def chunks() -> Iterator[Any]:
+        for name, task in planned.tasks.items():
+            try:
+                chunk = read_table(job["chunks"].format(task=name), task_fingerprint(task))
+            except InputError as error:
+                raise InputError(f"{error}. Delete it and run again.") from None
+            yield task, chunk.columns
+
+    tables = planned.module.gather(planned.settings, planned.setup, chunks())
+    setup = {key: value for key, value in vars(planned.setup).items() if key != "seed"}
+    metadata = {
+        "seed": planned.setup.seed,
+        "settings": {**job["planned"]["settings"], **setup, **planned.units},
+        "fingerprint": job["fingerprint"],
+    }
+    for ending, path in zip(planned.entry.tables, outputs, strict=True):
+        table = tables[ending]
+        write_table(path, [table] if isinstance(table, dict) else table, metadata)
+
+
+def draw(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+    from crossreg.figures.output import render
+
+    tables = {path.stem: read_table(path, job["tables"][path.stem]) for path in inputs}
+    figure = importlib.import_module(f"crossreg.figures.{job['figure']}")
+    render(lambda: figure.draw(**tables), outputs, job["dpi"], job["fingerprint"])
+
+
+def main() -> int:
+    kinds = {function.__name__: function for function in (compute, gather, draw)}
+    parser = argparse.ArgumentParser()
+    parser.add_argument("kind", choices=kinds)
+    parser.add_argument("job", type=json.loads)
+    parser.add_argument("log", type=Path)
+    parser.add_argument("--input", type=Path, nargs="*", default=[])
+    parser.add_argument("--output", type=Path, nargs="+")
+    args = parser.parse_args()
+    failure = ""
+    try:
+        kinds[args.kind](args.job, args.input, args.output)
+    except CrossregError as error:
+        failure = f"Error: {error}\n"
+    except OSError as error:
+        failure = f"Error: cannot make {args.output[0]}: {error}\n"
+    except Exception:
+        failure = traceback.format_exc()
+    # Snakemake names the log of a failed job but does not show it.
+    sys.stderr.write(failure)
+    try:
+        args.log.write_text(f"{args.kind} {json.dumps(args.job)}\n{failure or 'done'}\n", "utf-8")
+    except OSError as error:
+        print(f"Warning: cannot write {args.log}: {error.strerror}", file=sys.stderr)
+    return 1 if failure else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

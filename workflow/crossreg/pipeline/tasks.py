@@ -1,0 +1,118 @@
+"""An experiment with its settings: its tasks, their files and their fingerprints."""
+
+import importlib
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from types import ModuleType
+from typing import Any
+
+from crossreg.errors import CrossregError, InputError
+from crossreg.experiments.setup import Setup
+from crossreg.experiments.task import Cost, Task
+from crossreg.pipeline.catalogue import EXPERIMENTS, ExperimentEntry
+from crossreg.pipeline.config import Config, Limits
+from crossreg.pipeline.fingerprint import code_fingerprint, fingerprint
+
+# Measured with AVX-512 on one core; see docs/performance.md.
+SECONDS_PER_EVENT = 3e-9
+JOB_MEMORY_MB, DRAWING_MEMORY_MB = 300, 400
+# The code that every job runs through, besides its experiment or figure.
+STORAGE = "crossreg.storage"
+
+
+def seconds_of(cost: Cost) -> float:
+    return cost.events * SECONDS_PER_EVENT + cost.other_seconds
+
+
+@dataclass(frozen=True)
+class Planned:
+    entry: ExperimentEntry
+    settings: Any
+    setup: Setup
+    units: dict[str, float]
+
+    @classmethod
+    def from_config(cls, entry: ExperimentEntry, config: Config) -> "Planned":
+        settings = getattr(config, entry.key)
+        chosen = config.parameter_sets[settings.parameter_set]
+        units = chosen.model_dump(include={"omega_e", "omega_r"})
+        return cls(entry, settings, Setup(config.seed, chosen.model_dump(exclude={*units})), units)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Planned":
+        entry = next(entry for entry in EXPERIMENTS if entry.key == stored["experiment"])
+        section: Any = Config.model_fields[entry.key].annotation
+        settings = section.model_validate(stored["settings"])
+        return cls(entry, settings, Setup(**stored["setup"]), stored["units"])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "experiment": self.entry.key,
+            "settings": self.settings.model_dump(mode="json"),
+            "setup": vars(self.setup),
+            "units": self.units,
+        }
+
+    @property
+    def module(self) -> ModuleType:
+        return importlib.import_module(f"crossreg.experiments.{self.entry.module}")
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the gathered tables."""
+        code = code_fingerprint(f"crossreg.experiments.{self.entry.module}", STORAGE)
+        return fingerprint(self.to_json(), code)
+
+    @cached_property
+    def tasks(self) -> dict[str, Task]:
+        """By file name, which ends in the fingerprint of all that the result depends on."""
+        planned = self.module.plan(self.settings, self.setup)
+        return {f"{task.label}-{task_fingerprint(task)}": task for task in planned}
+
+    @cached_property
+    def whole_costs(self) -> list[Cost]:
+        """The costs with each point in one task, so that a huge plan need not be written out."""
+        uncut = {key: 2**53 for key, _ in self.settings if key.endswith("_per_job")}
+        tasks = self.module.plan(self.settings.model_copy(update=uncut), self.setup)
+        return [task.cost() for task in tasks]
+
+    @property
+    def result_mb(self) -> float:
+        return sum(cost.result_mb for cost in self.whole_costs)
+
+    def check(self, limits: Limits) -> None:
+        """Refuse an experiment that makes no sense or is too large."""
+        try:
+            if hasattr(self.module, "check"):
+                self.module.check(self.settings, self.setup)
+            events = sum(map(seconds_of, self.whole_costs)) / SECONDS_PER_EVENT
+            hours = f"{events * SECONDS_PER_EVENT / 3600:.2g} core-hours"
+            _require(events, limits, "events", f"events ({hours})")
+            _require(self._jobs(), limits, "jobs", "jobs")
+            largest = max(JOB_MEMORY_MB + task.cost().memory_mb for task in self.tasks.values())
+            memory = max(largest, DRAWING_MEMORY_MB + self.result_mb)
+            _require(memory, limits, "memory_mb", "MB in one job")
+        except CrossregError as error:
+            raise InputError(f"config: {self.entry.key}: {error}") from None
+
+    def _jobs(self) -> int:
+        given, pieces = dict(self.settings), 1
+        if "runs_per_job" in given:
+            pieces *= math.ceil(given["runs"] / given["runs_per_job"])
+        if "rows_per_job" in given:
+            pieces *= math.ceil(given["cells"][1] / given["rows_per_job"])
+        return pieces * len(self.whole_costs)
+
+
+def task_fingerprint(task: Task) -> str:
+    code = code_fingerprint(task.function.__module__, STORAGE)
+    return fingerprint(task.function.__name__, task.arguments, code)
+
+
+def _require(needed: float, limits: Limits, key: str, unit: str) -> None:
+    if not needed <= getattr(limits, key):
+        raise InputError(
+            f"needs up to {needed:.3g} {unit}, and limits.{key} is {getattr(limits, key):g}; "
+            "ask for less, or raise the limit"
+        )

@@ -1,0 +1,18 @@
+# snakemake --profile workflow/profiles/cluster-generic
+# Needs `pip install -e '.[cluster]'`. Put your scheduler's commands here, or override them on the
+# command line. For PBS, for example:
+#   qsub -V -l ncpus={threads},mem={resources.mem_mb}mb,walltime=00:{resources.runtime}:00
+executor: cluster-generic
+cluster-generic-submit-cmd: >-
+  sbatch --parsable --cpus-per-task={threads} --mem={resources.mem_mb} --time={resources.runtime}
+  --output=results/logs/cluster-%j.log
+cluster-generic-cancel-cmd: scancel
+jobs: 200
+local-cores: 2
+# Each attempt multiplies a job's memory and runtime.
+retries: 2
+latency-wait: 60
+# Tasks under a minute go 16 to a submission, which runs them two at a time.
+group-components:
+  short: 16
+cores: 2
