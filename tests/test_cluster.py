@@ -21,7 +21,7 @@ def test_cluster_gives_the_local_tables(fresh, finished, tmp_path, profile, word
     command += ["--retries", "0"]
     cold = {"CROSSREG_CACHE_DIR": str(tmp_path / "kernels")}
     result = run(
-        ["bash", CHECKOUT / ".ci/with-slurm", "timeout", "600", *command], fresh.root, cold
+        ["bash", CHECKOUT / ".ci/with-slurm", "timeout", "400", *command], fresh.root, cold
     )
     assert result.returncode == 0, result.stdout[-6000:]
 

@@ -1,11 +1,13 @@
 # snakemake --profile workflow/profiles/cluster-generic
-# Needs `pip install -e '.[cluster]'`. Put your scheduler's commands here, or override them on the
-# command line. For PBS, for example:
+# Needs `pip install -e '.[cluster]'`. Put your scheduler's commands here and in status.sh.
+# For PBS, for example:
 #   qsub -V -l ncpus={threads},mem={resources.mem_mb}mb,walltime=00:{resources.runtime}:00
 executor: cluster-generic
 cluster-generic-submit-cmd: >-
+  mkdir -p results/logs &&
   sbatch --parsable --cpus-per-task={threads} --mem={resources.mem_mb} --time={resources.runtime}
   --output=results/logs/cluster-%j.log
+cluster-generic-status-cmd: status.sh
 cluster-generic-cancel-cmd: scancel
 jobs: 200
 local-cores: 2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crossreg.methods.fixed_points.work import Work
-from crossreg.methods.native.numba_support import call_generated, kernel, subroutine
+from crossreg.methods.native.numba_support import call_generated, kernel
 
 # Steps are changes of log n.
 _ITERATIONS = 80
@@ -52,7 +52,7 @@ def _try_starts(w: Work, row: int, cell: int, first: int, count: int) -> None:
         _search(w, row, cell)
 
 
-@subroutine
+@kernel
 def _search(w: Work, row: int, cell: int) -> None:
     if _converge(w, w.constants[row, cell]):
         _record(w, row, cell)

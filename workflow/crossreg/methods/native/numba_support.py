@@ -1,11 +1,13 @@
 """What numba kernels are written with. Imported only when one has to be compiled."""
 
+import hashlib
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
+from numba.core.typing.templates import AttributeTemplate
 from numba.np.arrayobj import populate_array
 
 from crossreg.methods.native.cache import ENTRY
@@ -13,9 +15,7 @@ from crossreg.methods.native.cache import ENTRY
 # Kernels neither allocate nor raise, so their machine code needs nothing of numba or Python.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-kernel: Any = numba.njit(forceinline=True, **_OPTIONS, **_INTERNAL)
-# For a large function with several callers, whose copies would be slow to compile.
-subroutine: Any = numba.njit(**_OPTIONS, **_INTERNAL)
+kernel: Any = numba.njit(**_OPTIONS, **_INTERNAL)
 intrinsic: Any = extending.intrinsic
 _WORD = ir.IntType(64)
 
@@ -43,34 +43,58 @@ def lowest_set_bit(_typing: Any, _bits: Any) -> Any:
     return types.int64(types.int64), emit
 
 
+class _WorkType(types.Type):
+    """A named tuple as a pointer to its table of words: each field's value or address and shape.
+
+    numba would pass the tuple itself word by word, which takes several times as long to compile.
+    """
+
+    def __init__(self, work: Any) -> None:
+        self.fields: dict[str, tuple[int, Any]] = {}
+        offset = 0
+        for key, value in work._asdict().items():
+            if isinstance(value, np.ndarray):
+                self.fields[key] = offset, types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
+            else:
+                self.fields[key] = offset, types.int64
+            offset += 1 + np.ndim(value)
+        super().__init__(name=f"Work{hashlib.sha256(repr(self.fields).encode()).hexdigest()[:8]}")
+
+
+extending.register_model(_WorkType)(extending.models.OpaqueModel)
+
+
+@extending.infer_getattr
+class _FieldTypes(AttributeTemplate):
+    key = _WorkType
+
+    def generic_resolve(self, work: _WorkType, field: str) -> Any:
+        return work.fields[field][1]
+
+
+@extending.lower_getattr_generic(_WorkType)
+def _load_field(context: Any, builder: Any, work: _WorkType, table: Any, field: str) -> Any:
+    offset, kind = work.fields[field]
+
+    def word(index: int) -> Any:
+        words = builder.bitcast(table, _WORD.as_pointer())
+        value = builder.load(builder.gep(words, [_WORD(offset + index)]))
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+
+    if not isinstance(kind, types.Array):
+        return word(0)
+    array = context.make_array(kind)(context, builder)
+    shape = [word(1 + axis) for axis in range(kind.ndim)]
+    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
+    data = builder.inttoptr(word(0), array.data.type)
+    populate_array(array, data, shape, strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
+
+
 def entry_ir(run: Any, work: Any) -> str:
-    """LLVM code that rebuilds a tuple like `work` from its table of words and calls `run` on it."""
-    fields = [
-        types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
-        if isinstance(value, np.ndarray)
-        else types.int64
-        for value in work
-    ]
-    work_type = types.BaseTuple.from_types(fields, type(work))
-
-    def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        words = (builder.load(builder.gep(args[0], [_WORD(i)])) for i in range(8 * len(fields)))
-        values = []
-        for field in fields:
-            if not isinstance(field, types.Array):
-                values.append(next(words))
-                continue
-            array = context.make_array(field)(context, builder)
-            data = builder.inttoptr(next(words), array.data.type)
-            shape = [next(words) for _ in range(field.ndim)]
-            strides = [_WORD(context.get_abi_sizeof(array.data.type.pointee))]
-            for length in shape[:0:-1]:
-                strides.insert(0, builder.mul(strides[0], length))
-            populate_array(array, data, shape, strides, itemsize=strides[-1], meminfo=None)
-            values.append(array._getvalue())
-        return context.make_tuple(builder, work_type, values)
-
-    unpack: Any = intrinsic(lambda _typing, table: (work_type(table), emit))
-    signature = types.int64(types.CPointer(types.int64))
-    compiled = numba.cfunc(signature, **_OPTIONS)(lambda table: run(unpack(table)))
+    """LLVM code whose entry calls `run` on the table of a tuple like `work`."""
+    compiled = numba.cfunc(types.int64(_WorkType(work)), **_OPTIONS)(run.py_func)
     return str(compiled.inspect_llvm()).replace(compiled.native_name, ENTRY)
