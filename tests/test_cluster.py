@@ -3,6 +3,7 @@
 import re
 
 import pytest
+
 from project import CHECKOUT, assert_same_table, run
 
 pytestmark = pytest.mark.system

@@ -5,9 +5,9 @@ import shutil
 import sys
 
 import pytest
-from project import CHECKOUT, assert_same_table, run
 
 from crossreg import read_table
+from project import CHECKOUT, assert_same_table, run
 
 pytestmark = pytest.mark.system
 # Interpreters to try, separated like PATH.

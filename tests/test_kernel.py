@@ -118,7 +118,9 @@ def test_a_bad_rate_names_the_reaction_and_state(rate, message):
 
 def test_a_negative_count_names_the_reaction_and_state():
     network = network_of({"X": 200}, "X -> 0 : 0 * X", "X -> 0 : 5", "0 -> X : 1")
-    with pytest.raises(SimulationError, match=r"reaction 'r1' fired at X = 0 and made X negative"):
+    with pytest.raises(
+        SimulationError, match=r"reaction 'r1' made X negative when it fired at X = 0"
+    ):
         simulate(network, t_end=1000, seed=1, runs=5)
 
 

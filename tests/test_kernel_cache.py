@@ -7,13 +7,15 @@ from crossreg import simulate
 from crossreg.methods.native import cache
 from networks import fluctuation
 
-# Prints a hash of trajectories, first-passage times included, and whether numba was needed.
+# Prints a hash of trajectories, first-passage times included, and whether numba was called.
 ENSEMBLE = """
 import hashlib, sys, crossreg
+started = []
+sys.addaudithook(lambda event, _: event == "subprocess.Popen" and started.append(1))
 network = crossreg.cross_regulation(a=10, q_e=0.1, q_r=0.05).with_initial(E=13, R=25)
 r = crossreg.simulate(network, t_end=200, seed=3, runs=200, times=range(9), stop_on_extinction="ER")
 digest = hashlib.sha256(r.samples.tobytes() + r.end_time.tobytes()).hexdigest()
-print(digest, "numba" in sys.modules)
+print(digest, bool(started))
 """
 # The same cache without numba's compile time.
 RATE = """

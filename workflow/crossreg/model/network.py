@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from crossreg.errors import InputError, suggest
 from crossreg.model.calculus import differentiate, unroll_powers, weighted_sum
+from crossreg.model.events import Event
 from crossreg.model.expression import TIME, Evaluator, Expr, name, names_in, number
 from crossreg.model.parser import NAME, parse_expression
 
@@ -43,6 +44,11 @@ class Network:
     initial: Mapping[str, float]
     parameters: Mapping[str, float]
     reactions: tuple[Reaction, ...]
+    events: tuple[Event, ...] = ()
+    # Quantities that are reported beside the species.
+    outputs: Mapping[str, Expr] = field(default_factory=dict)
+    # Initial counts that follow the parameters.
+    initial_rules: Mapping[str, Expr] = field(default_factory=dict)
     # Raises InputError for parameter values that the model gives no meaning.
     check_parameters: Callable[[Mapping[str, float]], None] | None = field(default=None, repr=False)
 
@@ -50,6 +56,15 @@ class Network:
         for key, value in self.parameters.items():
             if not math.isfinite(value):
                 raise InputError(f"parameter {key} must be a finite number, not {value}")
+        if not self.initial or not self.reactions:
+            raise InputError("a model needs at least one species and one reaction")
+        for event in self.events:
+            event.switching_times(self.variables)
+        ruled = Evaluator(list(self.initial_rules.values()))(self.parameters)
+        # A concentration times a volume is a whole number only to rounding.
+        ruled = np.where(np.isclose(ruled, np.rint(ruled), rtol=1e-9), np.rint(ruled), ruled)
+        initial = {**self.initial, **dict(zip(self.initial_rules, ruled.tolist(), strict=True))}
+        object.__setattr__(self, "initial", initial)
         for key, count in self.initial.items():
             if not (0 <= count <= MAX_COUNT and float(count).is_integer()):
                 raise InputError(
@@ -98,7 +113,8 @@ class Network:
 
     def with_initial(self, /, **counts: float) -> Network:
         _require_known(counts, self.initial, "species")
-        return replace(self, initial={**self.initial, **counts})
+        rules = {key: rule for key, rule in self.initial_rules.items() if key not in counts}
+        return replace(self, initial={**self.initial, **counts}, initial_rules=rules)
 
     def starting_at(self, state: ArrayLike) -> Network:
         """The network that starts on the whole counts nearest to `state`."""
@@ -112,6 +128,13 @@ class Network:
     @property
     def species(self) -> tuple[str, ...]:
         return tuple(self.initial)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """All that can change in a run: the species, then the parameters that events set."""
+        return tuple(
+            dict.fromkeys([*self.initial, *(k for e in self.events for k in e.assignments)])
+        )
 
     @property
     def initial_state(self) -> np.ndarray:

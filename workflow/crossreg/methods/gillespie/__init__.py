@@ -2,4 +2,5 @@
 
 `reference.py` is the algorithm in plain Python: read it first. `step.py` generates the vector loop
 from the network, `driver.py` is the numba kernel around it, and `ensemble.py` calls the two.
+Rates that depend on time are thinned: steps come at the pace of a bound, and some fire nothing.
 """

@@ -2,25 +2,16 @@
 
 import numpy as np
 
+from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS
-from crossreg.methods.gillespie.work import (
-    BAD_RATE,
-    BLOCKS,
-    BUSY_LANES,
-    FAILED_LANE,
-    FAILED_ROW,
-    FINISHED,
-    NEGATIVE_COUNT,
-    NEXT_RUN,
-    PAUSED,
-    RUNS_DONE,
-    Work,
-)
+from crossreg.methods.gillespie.triggers import fail, load_point, make_events, some_trigger_rises
+from crossreg.methods.gillespie.work import BLOCKS, BUSY_LANES, FAILURE, NEXT_RUN, Work
 from crossreg.methods.native.numba_support import call_generated, kernel, lowest_set_bit
 
 _GAMMA = np.uint64(GOLDEN_GAMMA)
 _FIRST, _SECOND = (np.uint64(multiplier) for multiplier in MIX_MULTIPLIERS)
-_NOTHING, _STOPPED = -1, -2
+# What reading a block can find, besides a failure.
+_NOTHING, _STOPPED, _TRIGGERED = -1, -2, -3
 
 
 @kernel
@@ -29,54 +20,48 @@ def run(w: Work) -> int:
     all_lanes = (1 << len(w.run)) - 1
     for _ in range(w.blocks_per_call):
         idle = all_lanes & ~w.counters[BUSY_LANES]
-        while idle and w.counters[NEXT_RUN] < len(w.events):
+        while idle and w.counters[NEXT_RUN] < len(w.events) and not w.counters[FAILURE]:
             _start_run(w, lowest_set_bit(idle))
             idle &= idle - 1
-        if not w.counters[BUSY_LANES]:
-            return FINISHED
-        arrays = (w.history, w.generators, w.constants, w.due, w.floors, w.alarms)
+        if w.counters[FAILURE] or not w.counters[BUSY_LANES]:
+            return w.counters[FAILURE] or work.FINISHED
+        w.alarms[0] = 0
+        arrays = (w.history, w.generators, w.constants, w.due, w.floors, w.triggered, w.alarms)
         waiting = (call_generated(w.advance, arrays) | w.alarms[0]) & w.counters[BUSY_LANES]
         w.counters[BLOCKS] += 1
-        while waiting:
-            lane = lowest_set_bit(waiting)
+        while waiting and not w.counters[FAILURE]:
+            _serve(w, lowest_set_bit(waiting))
             waiting &= waiting - 1
-            error = _serve(w, lane)
-            if error != _NOTHING:
-                w.counters[FAILED_LANE] = lane
-                return int(error)
-    return PAUSED
+    return w.counters[FAILURE] or work.PAUSED
 
 
 @kernel
-def _serve(w: Work, lane: int) -> int:
-    """Take what is due from a lane's block, and restart the lane if it passed a pause."""
-    history, last = w.history, len(w.history) - 1
+def _serve(w: Work, lane: int) -> None:
+    """Take what is due from a lane's block, and restart the lane if the block is cut short."""
+    history, finding, last = w.history, _NOTHING, len(w.history) - 1
     pause = w.pauses[w.next_pause[lane]]
     if w.alarms[0] >> lane & 1:
         finding, last = _inspect(w, lane, pause)
-        if finding == _STOPPED:
-            _take_samples(w, lane, last, history[last, 0, lane])
-            _end_segment(w, lane, last)
-            w.stopped[w.run[lane]] = 1
-            _end_run(w, lane, history[last, 0, lane])
-            return _NOTHING
-        if finding != _NOTHING:
-            w.counters[FAILED_ROW] = last
-            return int(finding)
+        if finding > 0:
+            fail(w, lane, finding, last)
+            return
     reached = history[last, 0, lane]
-    _take_samples(w, lane, last, min(reached, pause))
-    if reached > pause:
-        _end_segment(w, lane, _row_at(history, lane, 0, last, pause))
-        kick = w.next_pause[lane]
-        if kick == len(w.keep):
-            _end_run(w, lane, pause)
-            return _NOTHING
-        for column in range(1, history.shape[1]):
-            history[-1, column, lane] = np.rint(history[-1, column, lane] * w.keep[kick])
-        _start_segment(w, lane, kick + 1, pause)
-    else:
-        w.due[lane] = min(w.times[w.next_sample[lane]], pause)
-    return _NOTHING
+    is_paused = reached > pause
+    time = pause if is_paused else reached
+    _take_samples(w, lane, last, time)
+    if finding == _NOTHING and not is_paused:
+        _set_due(w, lane)
+        return
+    _end_segment(w, lane, _row_at(w, lane, last, pause) if is_paused else last)
+    if finding == _STOPPED or (is_paused and w.next_pause[lane] == len(w.keep)):
+        _end_run(w, lane, time, not is_paused)
+        return
+    if is_paused:
+        keep = w.keep[w.next_pause[lane]]
+        for column in range(1, 1 + w.species):
+            history[-1, column, lane] = np.rint(history[-1, column, lane] * keep)
+        w.next_pause[lane] += 1
+    _start_segment(w, lane, time)
 
 
 @kernel
@@ -86,35 +71,44 @@ def _inspect(w: Work, lane: int, pause: float) -> tuple[int, int]:
     for row in range(last + 1):
         if history[row, 0, lane] > pause:
             return _NOTHING, row
+        load_point(w, lane, row)
         negative = stopped = False
-        for i in range(len(w.initial)):
-            count = history[row, 1 + i, lane]
-            w.point[1 + i] = count
-            negative |= count < 0
-            stopped |= count <= w.floors[i]
+        for i in range(w.species):
+            negative |= w.point[1 + i] < 0
+            stopped |= w.point[1 + i] <= w.floors[i]
         if negative or stopped:
-            return NEGATIVE_COUNT if negative else _STOPPED, row
-        if row == last:
-            break
-        w.point[0] = history[row, 0, lane]
-        call_generated(w.scalar_rates, (w.point, w.constants, w.rates))
-        total = 0.0
-        for rate in w.rates:
-            total += rate
-            if not (rate >= 0 and total < np.inf):
-                return BAD_RATE, row
-        if total == 0:
-            history[row + 1, 0, lane] = np.inf
+            return work.NEGATIVE_COUNT if negative else _STOPPED, row
+        if len(w.pending) and some_trigger_rises(w, lane):
+            return _TRIGGERED, row
+        if row < last and not _rates_are_sound(w, lane, row, pause):
+            return work.BAD_RATE, row
     return _NOTHING, last
 
 
 @kernel
-def _row_at(history: np.ndarray, lane: int, row: int, beyond: int, time: float) -> int:
+def _rates_are_sound(w: Work, lane: int, row: int, pause: float) -> bool:
+    # Thinning evaluates the rates at the time of the step.
+    later = w.point[-1] = w.history[row + 1, 0, lane]
+    call_generated(w.scalar_rates, (w.point, w.constants, w.rates))
+    if not w.rates[0] < np.inf:
+        return False
+    if w.is_thinned and later > pause:
+        return True
+    if w.rates[0] == 0 and not w.is_thinned:
+        w.history[row + 1, 0, lane] = np.inf
+    sound = True
+    for rate in w.rates:
+        sound &= 0 <= rate < np.inf
+    return sound
+
+
+@kernel
+def _row_at(w: Work, lane: int, beyond: int, time: float) -> int:
     """The last row before `beyond` that is not later than `time`, by branch-free bisection."""
-    span = beyond - row
+    row, span = 0, beyond
     while span > 1:
         half = span >> 1
-        row += half * (history[row + half, 0, lane] <= time)
+        row += half * (w.history[row + half, 0, lane] <= time)
         span -= half
     return row
 
@@ -123,7 +117,7 @@ def _row_at(history: np.ndarray, lane: int, row: int, beyond: int, time: float) 
 def _take_samples(w: Work, lane: int, last: int, before: float) -> None:
     index, sample = w.run[lane], w.next_sample[lane]
     while w.times[sample] < before:
-        row = _row_at(w.history, lane, 0, last, w.times[sample])
+        row = _row_at(w, lane, last, w.times[sample])
         for i in range(len(w.initial)):
             w.samples[index, sample, i] = w.history[row, 1 + i, lane]
         sample += 1
@@ -131,26 +125,36 @@ def _take_samples(w: Work, lane: int, last: int, before: float) -> None:
 
 
 @kernel
+def _set_due(w: Work, lane: int) -> None:
+    sample, pause = w.times[w.next_sample[lane]], w.pauses[w.next_pause[lane]]
+    w.due[lane] = sample if sample < pause else pause
+
+
+@kernel
 def _start_run(w: Work, lane: int) -> None:
     w.run[lane] = w.counters[NEXT_RUN]
     w.counters[NEXT_RUN] += 1
     w.counters[BUSY_LANES] |= 1 << lane
-    w.next_sample[lane] = 0
+    w.next_sample[lane] = w.next_pause[lane] = w.next_segment[lane] = 0
     for i in range(len(w.initial)):
         w.history[-1, 1 + i, lane] = w.initial[i]
-    _start_segment(w, lane, 0, 0.0)
+    for event in range(len(w.pending)):
+        w.triggered[event, lane] = w.event_options[event, work.INITIALLY_TRUE]
+    _start_segment(w, lane, 0.0)
 
 
 @kernel
-def _start_segment(w: Work, lane: int, segment: int, time: float) -> None:
-    """Each stretch between pauses has its own stream, so what a block drew past one is harmless."""
+def _start_segment(w: Work, lane: int, time: float) -> None:
+    """Each stretch between restarts has its own stream, so a block may draw past its end."""
     w.history[-1, 0, lane] = time
-    w.next_pause[lane] = segment
+    if len(w.pending):
+        make_events(w, lane)
     w.started[lane] = w.counters[BLOCKS]
-    w.due[lane] = min(w.times[w.next_sample[lane]], w.pauses[segment])
+    _set_due(w, lane)
     for word in range(4):
         of_run = _split_mix(w.key[word], w.first_run + w.run[lane])
-        w.generators[word, lane] = _split_mix(of_run, segment)
+        w.generators[word, lane] = _split_mix(of_run, w.next_segment[lane])
+    w.next_segment[lane] += 1
 
 
 @kernel
@@ -163,16 +167,15 @@ def _end_segment(w: Work, lane: int, row: int) -> None:
 
 
 @kernel
-def _end_run(w: Work, lane: int, time: float) -> None:
+def _end_run(w: Work, lane: int, time: float, stopped: bool) -> None:
     index = w.run[lane]
     for i in range(len(w.initial)):
-        count = w.history[-1, 1 + i, lane]
-        w.final[index, i] = count
+        value = w.final[index, i] = w.history[-1, 1 + i, lane]
         for sample in range(w.next_sample[lane], w.samples.shape[1]):
-            w.samples[index, sample, i] = count
-    w.end_time[index] = time
+            w.samples[index, sample, i] = value
+    w.end_time[index], w.stopped[index] = time, stopped
     w.counters[BUSY_LANES] &= ~(1 << lane)
-    w.counters[RUNS_DONE] += 1
+    w.counters[work.RUNS_DONE] += 1
 
 
 @kernel

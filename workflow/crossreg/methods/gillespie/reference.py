@@ -10,7 +10,9 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from crossreg.errors import SimulationError
+from crossreg.methods.gillespie.program import BOUND_UNTIL, bound_on_total
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS, Stream, stream_key
+from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 
 _MASK = 2**64 - 1
@@ -26,7 +28,7 @@ def trajectory(
     stop_on_extinction: Collection[str] = (),
     stream: Stream = (),
 ) -> Iterator[tuple[float, np.ndarray]]:
-    """Yield (time, state) at the start and after every event and kick."""
+    """Yield (time, state) at the start and after every step and kick. SBML events are left out."""
     watched = [network.species_index(species) for species in stop_on_extinction]
     time, state = 0.0, network.initial_state
     for segment, (pause, keep) in enumerate([*kicks, (t_end, 1.0)]):
@@ -35,18 +37,29 @@ def trajectory(
             yield time, state
             if np.any(state[watched] == 0):
                 return
-            rates = network.rates(state)
-            if np.any(state < 0) or not np.all((rates >= 0) & np.isfinite(rates)):
-                raise SimulationError(f"rates {rates} at {network.format_state(state)}")
-            sums = np.cumsum(rates)
-            if sums[-1] == 0:
+            pace, until = _pace(network, time, state)
+            if pace == 0 and until == math.inf:
                 break
-            time -= math.log(((next(words) >> 12) + 0.5) / 2**52) / sums[-1]
-            target = (next(words) >> 12) / 2**52 * sums[-1]
-            if time <= pause:
-                state = state + network.stoichiometry[:, np.argmax(target < sums)]
+            waiting, choosing = ((next(words) >> 12) + 0.5) / 2**52, (next(words) >> 12) / 2**52
+            time = min(time - math.log(waiting) / pace, until) if pace else until
+            if time <= pause and time < until:
+                rates = network.rates(state, t=time)
+                if not np.all((rates >= 0) & np.isfinite(rates)):
+                    raise SimulationError(f"rates {rates} at {network.format_state(state)}")
+                fired = np.searchsorted(np.cumsum(rates), choosing * pace, side="right")
+                if fired < len(rates):  # else thinning has rejected the step
+                    state = state + network.stoichiometry[:, fired]
         # Waiting times have no memory, so the event drawn past the pause can be dropped.
         time, state = pause, np.rint(state * keep)
+
+
+def _pace(network: Network, time: float, state: np.ndarray) -> tuple[float, float]:
+    """The total rate, or a bound on it, and the time until which that holds."""
+    if not network.depends_on_time:
+        return float(np.cumsum(network.rates(state))[-1]), math.inf
+    values = {**network.parameters, **dict(zip(network.species, state, strict=True)), TIME: time}
+    bound, until = Evaluator([bound_on_total(network.rate_expressions()), BOUND_UNTIL])(values)
+    return bound, until
 
 
 def split_mix(state: int, index: int) -> int:

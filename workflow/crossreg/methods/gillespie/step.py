@@ -10,79 +10,110 @@ from typing import Any
 
 import numpy as np
 
-from crossreg.methods.gillespie.vector_random import (
-    negative_log,
-    next_word,
-    one_plus_uniform,
-    open_uniform,
-    reduce_for_log,
-)
-from crossreg.methods.native import cache, lowering
+from crossreg.methods.gillespie import vector_random
+from crossreg.methods.gillespie.program import BOUND_UNTIL, Program
+from crossreg.methods.native import cache
+from crossreg.methods.native.lowering import lower
 from crossreg.methods.native.simd import WORD, Floats, Function, Mask, Words
-from crossreg.model.expression import Expr, describe
+from crossreg.model.expression import TIME, Expr
 
 
-def compile_step(
-    species: Sequence[str], rates: Sequence[Expr], stoichiometry: np.ndarray, lanes: int, rows: int
-) -> int:
-    """The address of `advance(history, generators, constants, due, floors, alarms)`."""
-    recipe = repr((species, describe(rates), stoichiometry.tolist(), lanes, rows))
-    return cache.load(
-        recipe, __name__, lambda: write_step(species, rates, stoichiometry, lanes, rows)
-    )
+def compile_step(program: Program, lanes: int, rows: int) -> int:
+    """The address of `advance(history, generators, constants, due, floors, triggered, alarms)`."""
+    recipe = repr((program.describe(), lanes, rows))
+    return cache.load(recipe, __name__, lambda: StepWriter(program, lanes, rows).write())
 
 
-def write_step(
-    species: Sequence[str], rates: Sequence[Expr], stoichiometry: np.ndarray, lanes: int, rows: int
-) -> str:
-    f = Function(pointers=6, width=lanes)
-    history, generators, constants, due, floors, alarms = f.arguments
-    columns = 1 + len(species)
+class StepWriter:
+    """A "state" here is a row of the history: the time, then the variables."""
 
-    def fire(row: Any, state: list[Any], numbers: list[Floats]) -> list[Any]:
-        signs, time, *counts = state
-        k, s, chooser = numbers
-        _store_all(f, f.advanced(history, row, columns), [time, *counts])
-        propensities = lowering.lower(f, rates, dict(zip(species, counts, strict=True)), constants)
-        for propensity in propensities:
-            signs |= propensity.bits()
-        *partial_sums, total = accumulate(propensities)
-        # 0 · total makes the time NaN if the total is infinite.
-        time = total.fma(0.0, time) + negative_log(k, s) / total
-        target = chooser.fma(total, -total)
-        below = [target < partial_sum for partial_sum in partial_sums]
-        counts = [_changed(n, row, below) for n, row in zip(counts, stoichiometry, strict=True)]
-        return [signs, time, *counts]
+    def __init__(self, program: Program, lanes: int, rows: int) -> None:
+        self.program, self.rows, self.f = program, rows, Function(pointers=7, width=lanes)
+        self.history, self.generators, self.constants, *self.others = self.f.arguments
+        self.columns = 1 + len(program.variables)
 
-    # An event's random numbers are drawn one pass ahead, while the processor waits for the rates.
-    def one_pass(row: Any, carried: list[Any]) -> list[Any]:
-        generator, numbers, state = carried[:4], carried[4:7], carried[7:]
-        state = fire(row, state, numbers)
-        return [*_draw(generator), *state]
+    def write(self) -> str:
+        f, (due, floors, triggered, alarms) = self.f, self.others
+        start = self.load_row(WORD(self.rows))
 
-    start = [f.load(history, rows * columns + column) for column in range(columns)]
-    first_draw = _draw([f.load(generators, word).bits() for word in range(4)])
-    carried = f.loop(rows - 1, [*first_draw, f.constant(0.0).bits(), *start], one_pass)
-    _store_all(f, generators, [word.as_floats() for word in carried[:4]])
-    signs, *end = fire(WORD(rows - 1), carried[7:], carried[4:7])
-    _store_all(f, f.advanced(history, WORD(rows), columns), end)
+        # An event's random numbers are drawn a pass ahead, while the processor waits for the rates.
+        def one_pass(row: Any, carried: list[Any]) -> list[Any]:
+            stepped = self.step(row, carried[4:7], carried[7], carried[8:])
+            return [*_draw(carried[:4]), *stepped]
 
-    # A sign bit in any rate, or a time that is not finite, may be an error: the driver decides.
-    alarm = signs.top_bit() | ~(end[0] < np.inf)
-    f.builder.store(alarm.packed(), f.builder.bitcast(alarms, WORD.as_pointer()))
-    for column, changes in enumerate(stoichiometry, start=1):
-        floor = f.broadcast(floors, column - 1)
-        # Large counts cannot fall to their floor within a block, and need no look.
-        with f.if_any(start[column] + rows * min(changes.min(), 0) <= floor):
+        first_draw = _draw([f.load(self.generators, word).bits() for word in range(4)])
+        carried = f.loop(self.rows - 1, [*first_draw, f.constant(0.0).bits(), *start], one_pass)
+        for index, word in enumerate(carried[:4]):
+            f.store(self.generators, index, word.as_floats())
+        signs, *end = self.step(WORD(self.rows - 1), carried[4:7], carried[7], carried[8:])
+        self.store_row(WORD(self.rows), end)
 
-            def lowest(row: Any, low: list[Floats], column: int = column) -> list[Floats]:
-                count = f.load(f.advanced(history, row, columns), column)
-                return [(count < low[0]).select(count, low[0])]
+        # A sign bit in a rate, or a time that is not finite, may be an error: the driver decides.
+        f.set_bits(alarms, signs.top_bit() | ~(end[0] < np.inf))
+        for column, changes in enumerate(self.program.stoichiometry, start=1):
+            floor = f.broadcast(floors, column - 1)
+            # Large counts cannot fall to their floor within a block, and need no look.
+            with f.if_any(start[column] + self.rows * min(changes.min(), 0) <= floor):
+                f.set_bits(alarms, self.lowest(column, end[column]) <= floor)
+        if self.program.triggers:
+            f.set_bits(alarms, self.any_trigger_flips(triggered))
+        return f.finish((f.load(due, 0) < end[0]).packed())
 
-            fell = f.loop(rows, [end[column]], lowest)[0] <= floor
-            word = f.builder.bitcast(alarms, WORD.as_pointer())
-            f.builder.store(f.builder.or_(f.builder.load(word), fell.packed()), word)
-    return f.finish((f.load(due, 0) < end[0]).packed())
+    def step(self, row: Any, numbers: list[Floats], signs: Words, state: list[Floats]) -> list[Any]:
+        """Record the state; return the sign bits of all rates so far, and the next state."""
+        self.store_row(row, state)
+        program, (k, s, chooser), (time, *values) = self.program, numbers, state
+        (pace,) = self.evaluate([program.pace], state)
+        # 0 · pace makes the time NaN if the pace is infinite.
+        later = pace.fma(0.0, time) + vector_random.negative_log(k, s) / pace
+        target = chooser.fma(pace, -pace)
+        changes = program.stoichiometry
+        if program.is_thinned:
+            # A step past the end of the bound's stretch stops there and fires nothing.
+            (until,) = self.evaluate([BOUND_UNTIL], state)
+            target = (until < later).select(np.inf, target)
+            time = later = (until < later).select(until, later)
+            changes = np.pad(changes, [(0, 0), (0, 1)])
+        rates = self.evaluate(program.rates, [time, *values])
+        for rate in rates:
+            signs |= rate.bits()
+        sums = list(accumulate(rates))
+        if program.is_thinned:
+            signs |= (sums[-1] < np.inf).select(0.0, -1.0).bits()
+        below = [target < partial_sum for partial_sum in sums[: changes.shape[1] - 1]]
+        return [
+            signs,
+            later,
+            *(_changed(n, row, below) for n, row in zip(values, changes, strict=True)),
+        ]
+
+    def lowest(self, column: int, last: Floats) -> Floats:
+        def lower_it(row: Any, low: list[Floats]) -> list[Floats]:
+            count = self.load_row(row)[column]
+            return [(count < low[0]).select(count, low[0])]
+
+        return self.f.loop(self.rows, [last], lower_it)[0]
+
+    def any_trigger_flips(self, triggered: Any) -> Mask:
+        def look(row: Any, flipped: list[Mask]) -> list[Mask]:
+            for i, trigger in enumerate(self.evaluate(self.program.triggers, self.load_row(row))):
+                flipped = [flipped[0] | trigger.equals(0.0) ^ self.f.load(triggered, i).equals(0.0)]
+            return flipped
+
+        return self.f.loop(self.rows + 1, [self.f.constant(0.0) < 0.0], look)[0]
+
+    def evaluate(self, roots: Sequence[Expr], state: Sequence[Floats]) -> list[Floats]:
+        variables = dict(zip([TIME, *self.program.variables], state, strict=True))
+        return lower(self.f, roots, variables, self.constants)
+
+    def load_row(self, row: Any) -> list[Floats]:
+        pointer = self.f.advanced(self.history, row, self.columns)
+        return [self.f.load(pointer, column) for column in range(self.columns)]
+
+    def store_row(self, row: Any, state: Sequence[Floats]) -> None:
+        pointer = self.f.advanced(self.history, row, self.columns)
+        for column, value in enumerate(state):
+            self.f.store(pointer, column, value)
 
 
 def _changed(count: Floats, changes: np.ndarray, below: list[Mask]) -> Floats:
@@ -96,12 +127,7 @@ def _changed(count: Floats, changes: np.ndarray, below: list[Mask]) -> Floats:
 
 def _draw(generator: list[Words]) -> list[Any]:
     """The generator's next state, then the numbers for one event."""
-    waiting_word, generator = next_word(generator)
-    choosing_word, generator = next_word(generator)
-    waiting = reduce_for_log(open_uniform(waiting_word))
-    return [*generator, *waiting, one_plus_uniform(choosing_word)]
-
-
-def _store_all(f: Function, pointer: Any, vectors: Sequence[Floats]) -> None:
-    for index, vector in enumerate(vectors):
-        f.store(pointer, index, vector)
+    waiting_word, generator = vector_random.next_word(generator)
+    choosing_word, generator = vector_random.next_word(generator)
+    waiting = vector_random.reduce_for_log(vector_random.open_uniform(waiting_word))
+    return [*generator, *waiting, vector_random.one_plus_uniform(choosing_word)]

@@ -5,37 +5,51 @@ from typing import NamedTuple
 import numpy as np
 
 # What the driver returns.
-FINISHED, PAUSED, BAD_RATE, NEGATIVE_COUNT = range(4)
-# Places in `Work.counters`.
-NEXT_RUN, BUSY_LANES, BLOCKS, RUNS_DONE, FAILED_LANE, FAILED_ROW = range(6)
+PAUSED, FINISHED, BAD_RATE, NEGATIVE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(6)
+# Places in `Work.counters`. FAILED_AT is a row of the history, an assignment or an event.
+NEXT_RUN, BUSY_LANES, BLOCKS, RUNS_DONE, FAILURE, FAILED_LANE, FAILED_AT = range(7)
+# Columns of `Work.event_options`.
+INITIALLY_TRUE, PERSISTENT, VALUES_FROM_TRIGGER_TIME = range(3)
 
 
 class Work(NamedTuple):
-    # Addresses of the generated functions.
+    # Addresses of the generated functions. The scalar ones take `point` and fill `rates` and
+    # `event_values`.
     advance: int
     scalar_rates: int
+    scalar_events: int
     constants: np.ndarray
+    is_thinned: int
     # What to simulate.
     key: np.ndarray
     first_run: int
-    initial: np.ndarray
+    species: int  # how many of the variables are counts
+    initial: np.ndarray  # [variable]
     times: np.ndarray  # of the samples, then infinity
-    pauses: np.ndarray  # the times of the kicks, then the end
-    keep: np.ndarray  # [kick]
-    floors: np.ndarray  # [species]: a count at or below it ends the run
+    pauses: np.ndarray  # the times of kicks and of timed events, then the end
+    keep: np.ndarray  # [pause]
+    floors: np.ndarray  # [variable]: a count at or below it ends the run
+    event_options: np.ndarray  # [event, option]
+    assignments: np.ndarray  # [assignment, (event, variable)]
     # The lanes. The last row of the history is where each lane stands.
-    history: np.ndarray  # [row, time and then the species, lane]
+    history: np.ndarray  # [row, time and then the variables, lane]
     generators: np.ndarray  # [word, lane]
     due: np.ndarray  # [lane]: the time of the next sample or pause
+    triggered: np.ndarray  # [event, lane]
     alarms: np.ndarray  # one word, a bit for each lane whose block must be read row by row
     run: np.ndarray  # [lane]
     next_sample: np.ndarray  # [lane]
     next_pause: np.ndarray  # [lane]
+    next_segment: np.ndarray  # [lane]
     started: np.ndarray  # [lane]: the block at which the lane's current segment began
     counters: np.ndarray
     blocks_per_call: int
-    point: np.ndarray  # scratch: one time and state
-    rates: np.ndarray  # scratch
+    # Scratch.
+    point: np.ndarray  # a time, the variables, and the time of the next step
+    rates: np.ndarray  # the pace, then the rates
+    event_values: np.ndarray  # the triggers, then the assignments' values
+    pending: np.ndarray  # [event]
+    saved: np.ndarray  # [assignment]
     # The results, by run.
     samples: np.ndarray
     final: np.ndarray

@@ -5,15 +5,18 @@ named tuple of arrays and integers, which is passed to it as a table of addresse
 """
 
 import ctypes
-import importlib
+import json
+import os
+import subprocess
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from crossreg.errors import CrossregError
 from crossreg.methods.native.cache import load
-
-_SUPPORT = "crossreg.methods.native.numba_support"
 
 
 def bind_kernel(module: str, work: Any) -> Callable[[], int]:
@@ -29,13 +32,8 @@ def bind_kernel(module: str, work: Any) -> Callable[[], int]:
         else:
             words.append(value)
             layout.append((key, "int64", 0))
-    address = load(
-        repr((module, layout)),
-        module,
-        lambda: importlib.import_module(_SUPPORT).entry_ir(
-            importlib.import_module(module).run, work
-        ),
-    )
+    recipe = json.dumps([module, layout])
+    address = load(recipe, module, lambda: _translate(recipe))
     function = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)(address)
     table = (ctypes.c_int64 * len(words))(*words)
 
@@ -43,3 +41,16 @@ def bind_kernel(module: str, work: Any) -> Callable[[], int]:
         return int(function(table))
 
     return call
+
+
+def _translate(recipe: str) -> str:
+    """Run numba in a process of its own, where the caller's numba settings do not apply."""
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
+    search_path = [str(Path(__file__).parents[3]), *filter(None, sys.path)]
+    # The cache optimises the code, once and as a whole.
+    environment |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(search_path)}
+    command = [sys.executable, "-P", "-m", "crossreg.methods.native.translate", recipe]
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    if result.returncode:
+        raise CrossregError(f"numba could not compile a kernel:\n{result.stderr}")
+    return result.stdout

@@ -89,6 +89,11 @@ class Function:
         test = self.builder.icmp_unsigned("!=", mask.packed(), WORD(0))
         return cast(AbstractContextManager[None], self.builder.if_then(test))
 
+    def set_bits(self, pointer: ir.Value, mask: Mask) -> None:
+        """Set bit i of the word at `pointer` for each lane i in which the mask is true."""
+        word = self.builder.bitcast(pointer, WORD.as_pointer())
+        self.builder.store(self.builder.or_(self.builder.load(word), mask.packed()), word)
+
     def finish(self, result: ir.Value | None = None) -> str:
         self.builder.ret(WORD(0) if result is None else result)
         return str(self.module)

@@ -1,0 +1,98 @@
+"""Setting up the kernel's memory for an ensemble."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from crossreg.methods.gillespie.program import Program
+from crossreg.methods.gillespie.step import compile_step
+from crossreg.methods.gillespie.work import Work
+from crossreg.methods.native.lowering import compile_expressions
+from crossreg.model.expression import TIME, Evaluator, name, substitute
+from crossreg.model.network import Network
+
+ROWS_PER_BLOCK = 64
+# About a tenth of a second.
+_BLOCKS_PER_CALL = 2**15
+_LATER = "time of the step"
+
+
+def prepare(
+    network: Network,
+    t_end: float,
+    key: Sequence[int],
+    runs: range,
+    times: np.ndarray,
+    kicks: Sequence[tuple[float, float]],
+    watched: Collection[str],
+    lanes: int,
+) -> Work:
+    program, events = Program.of(network), network.events
+    variables, species = program.variables, len(network.species)
+    point = [TIME, *variables, _LATER]
+    rates = substitute(program.rates, {name(TIME): name(_LATER)})
+    floors = np.where(np.arange(len(variables)) < species, -1.0, -np.inf)
+    floors[[network.species_index(key) for key in watched]] = 0
+    pauses = sorted(
+        [*kicks, *((time, 1.0) for time in _event_times(network, t_end))], key=lambda p: p[0]
+    )
+    options = [(e.initially_true, e.persistent, e.values_from_trigger_time) for e in events]
+    targets = [(i, variables.index(key)) for i, e in enumerate(events) for key in e.assignments]
+    return Work(
+        advance=compile_step(program, lanes, ROWS_PER_BLOCK),
+        scalar_rates=compile_expressions([program.pace, *rates], point),
+        scalar_events=compile_expressions([*program.triggers, *program.assigned], point)
+        if events
+        else 0,
+        constants=program.constants,
+        is_thinned=program.is_thinned,
+        key=np.array(key, np.uint64),
+        first_run=runs.start,
+        species=species,
+        initial=np.array(
+            [{**network.parameters, **network.initial}[key] for key in variables], np.float64
+        ),
+        times=np.append(times, np.inf),
+        pauses=np.array([*(time for time, _ in pauses), t_end], np.float64),
+        keep=np.array([keep for _, keep in pauses], np.float64),
+        floors=floors,
+        event_options=np.array(options, np.int64).reshape(-1, 3),
+        assignments=np.array(targets, np.int64).reshape(-1, 2),
+        history=_aligned(ROWS_PER_BLOCK + 1, 1 + len(variables), lanes),
+        generators=_aligned(4, lanes).view(np.uint64),
+        due=_aligned(lanes),
+        triggered=_aligned(len(events), lanes),
+        alarms=np.zeros(1, np.int64),
+        run=np.zeros(lanes, np.int64),
+        next_sample=np.zeros(lanes, np.int64),
+        next_pause=np.zeros(lanes, np.int64),
+        next_segment=np.zeros(lanes, np.int64),
+        started=np.zeros(lanes, np.int64),
+        counters=np.zeros(7, np.int64),
+        blocks_per_call=_BLOCKS_PER_CALL,
+        point=np.zeros(len(point)),
+        rates=np.zeros(1 + len(rates)),
+        event_values=np.zeros(len(events) + len(targets)),
+        pending=np.zeros(len(events), np.int64),
+        saved=np.zeros(len(targets)),
+        samples=np.empty((len(runs), len(times), len(variables))),
+        final=np.empty((len(runs), len(variables))),
+        end_time=np.empty(len(runs)),
+        stopped=np.zeros(len(runs), np.uint8),
+        events=np.zeros(len(runs), np.int64),
+    )
+
+
+def _event_times(network: Network, t_end: float) -> list[float]:
+    """Where a trigger may change: `t >= c` does at c, and `t > c` at the next double."""
+    constants = [c for event in network.events for c in event.switching_times(network.variables)]
+    times = Evaluator(constants)(network.parameters)
+    return [time for time in np.union1d(times, np.nextafter(times, np.inf)) if 0 < time <= t_end]
+
+
+def _aligned(*shape: int) -> np.ndarray:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape)
+    padded = np.zeros(size + 8)
+    return padded[-padded.ctypes.data % 64 // 8 :][:size].reshape(shape)

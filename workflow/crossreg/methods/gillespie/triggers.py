@@ -1,0 +1,79 @@
+"""The part of the numba kernel that makes a model's events."""
+
+import numpy as np
+
+from crossreg.methods.gillespie import work
+from crossreg.methods.gillespie.work import Work
+from crossreg.methods.native.numba_support import call_generated, kernel
+
+_LONGEST_CASCADE = 10_000
+
+
+@kernel
+def fail(w: Work, lane: int, failure: int, at: int) -> None:
+    if not w.counters[work.FAILURE]:
+        w.counters[work.FAILURE] = failure
+        w.counters[work.FAILED_LANE] = lane
+        w.counters[work.FAILED_AT] = at
+
+
+@kernel
+def load_point(w: Work, lane: int, row: int) -> None:
+    for column in range(w.history.shape[1]):
+        w.point[column] = w.history[row, column, lane]
+
+
+@kernel
+def some_trigger_rises(w: Work, lane: int) -> bool:
+    """At `w.point`. Triggers that have fallen are noted, so that they can rise again."""
+    call_generated(w.scalar_events, (w.point, w.constants, w.event_values))
+    rises = False
+    for event in range(len(w.pending)):
+        if w.event_values[event] == 0:
+            w.triggered[event, lane] = 0
+        else:
+            rises |= w.triggered[event, lane] == 0
+    return rises
+
+
+@kernel
+def make_events(w: Work, lane: int) -> None:
+    """Make the events that trigger where the lane stands, and those that they set off."""
+    events, chosen = len(w.pending), 0
+    for _ in range(_LONGEST_CASCADE):
+        load_point(w, lane, len(w.history) - 1)
+        call_generated(w.scalar_events, (w.point, w.constants, w.event_values))
+        chosen = events
+        for event in range(events - 1, -1, -1):
+            holds = w.event_values[event] != 0
+            rises = holds and w.triggered[event, lane] == 0
+            w.triggered[event, lane] = holds
+            if rises or not (holds or w.event_options[event, work.PERSISTENT]):
+                w.pending[event] = rises
+            if rises or not w.event_options[event, work.VALUES_FROM_TRIGGER_TIME]:
+                for i in range(len(w.saved)):
+                    if w.assignments[i, 0] == event:
+                        w.saved[i] = w.event_values[events + i]
+            if w.pending[event]:
+                chosen = event
+        if chosen == events:
+            return
+        w.pending[chosen] = 0
+        if not _assign(w, lane, chosen):
+            return
+    fail(w, lane, work.ENDLESS_EVENTS, chosen)
+
+
+@kernel
+def _assign(w: Work, lane: int, event: int) -> bool:
+    for i in range(len(w.saved)):
+        if w.assignments[i, 0] == event:
+            variable, value = w.assignments[i, 1], w.saved[i]
+            if variable < w.species:
+                # A concentration times a volume is a whole number only to rounding.
+                value = np.rint(value)
+                if not (0 <= value <= 2.0**53 and abs(w.saved[i] - value) <= 1e-9 * (1 + value)):
+                    fail(w, lane, work.BAD_ASSIGNMENT, i)
+                    return False
+            w.history[-1, 1 + variable, lane] = value
+    return True
