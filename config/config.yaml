@@ -103,3 +103,88 @@ spectrum:
   interval: 0.1
   samples: 2048
   omega_max: 3
+
+# The rest goes beyond the paper's figures, so every value is ours. `snakemake paper` skips it.
+
+bifurcation:
+  parameter_set: map
+  paths: # as in `rays`
+    - {psi_r: 1.0, psi_e: 5.5, factor: 2.5}
+    - {psi_r: 1.25, psi_e: 5.0, factor: 2.8}
+    - {psi_r: 3.0, psi_e: 12.0, factor: 7.0}
+  points: 181
+  settle: 4000
+  simulated_points: 13
+  burn_in: 50
+  window: 150
+  samples: 601
+  runs: 128
+  runs_per_job: 128
+
+forcing:
+  parameter_set: map
+  psi_r: 1.17 # in phase III, near its border with I
+  psi_e: 7.5
+  duration: 600
+  omegas: [0.02, 0.05, 0.08, 0.11, 0.14, 0.2, 0.3, 0.5]
+  amplitudes: [0.03, 0.06, 0.12]
+  mean_field_points: 40
+  runs: 128
+  runs_per_job: 128
+
+strong_kicks:
+  parameter_set: map
+  psi_r: 1.0
+  psi_e: 5.5
+  keep: 0.2 # the other reading of "80 percent"
+  sweeps:
+    - {duration: 100, kicks: [0, 1, 16, 200, 250, 280, 500]}
+    - {duration: 200, kicks: [0, 1, 16, 400, 500, 560, 1000]}
+    - {duration: 400, kicks: [0, 1, 16, 800, 1000, 1120, 2000]}
+  runs: 128
+  runs_per_job: 128
+  threshold_limit: 64
+
+lifetimes:
+  parameter_set: map
+  points:
+    - {psi_r: 2.0, psi_e: 7.0} # II
+    - {psi_r: 1.0, psi_e: 5.5} # III, as in Figure 9
+    - {psi_r: 1.17, psi_e: 8.29} # III, as in Figure 7
+    - {psi_r: 3.0, psi_e: 13.0} # IV
+  sizes: [0.03, 0.05, 0.1, 0.2, 0.4, 1, 3]
+  horizon: 4000
+  runs: 128
+  runs_per_job: 128
+  exact_sizes: [0.03, 0.05, 0.1, 0.14]
+  tolerance: 1.0e-6
+  max_states: 400000
+
+fate_map:
+  parameter_set: map
+  psi_r: [0, 4]
+  psi_e: [0, 20]
+  cells: [28, 28]
+  rows_per_job: 7
+  sizes: [1, 0.1]
+  horizon: 500
+  esa_cells: 160
+  runs: 32
+  runs_per_job: 32
+
+cycle_map:
+  parameter_set: map
+  psi_r: [0, 4]
+  psi_e: [0, 20]
+  cells: [100, 100]
+  rows_per_job: 50
+  settle: 2000
+
+controls:
+  parameter_set: map
+  psi_r: 1.17
+  psi_e: 8.29
+  sizes: [1, 10, 100, 1000, 10000]
+  scan_psi_r: [0, 22]
+  scan_psi_e: [0, 100]
+  scan_cells: 90

@@ -12,3 +12,15 @@ perturbation:
     - {duration: 200, kicks: [10]}
   runs: 32
 spectrum: {runs: 96, runs_per_job: 48, samples: 1024}
+bifurcation: {points: 13, settle: 1000, simulated_points: 3, runs: 16, window: 80, samples: 161}
+forcing: {duration: 150, omegas: [0.05, 0.14], amplitudes: [0.15], mean_field_points: 3, runs: 16}
+strong_kicks: {sweeps: [{duration: 50, kicks: [1, 200]}], runs: 16}
+lifetimes:
+  points: [{psi_r: 1.0, psi_e: 5.5}]
+  sizes: [0.03, 0.3]
+  exact_sizes: [0.03]
+  horizon: 300
+  runs: 32
+fate_map: {cells: [6, 6], horizon: 50, esa_cells: 30, runs: 16}
+cycle_map: {cells: [16, 16], settle: 1000}
+controls: {scan_cells: 20}

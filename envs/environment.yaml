@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python >=3.11,<3.14
   - contourpy >=1.3
+  - jinja2 >=3.1
   - llvmlite >=0.50
   - matplotlib-base >=3.10
   - numba >=0.68

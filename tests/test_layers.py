@@ -9,7 +9,21 @@ LAYERS = {
     "methods": ({"model"}, {"matplotlib", "pyarrow", "snakemake", "pydantic"}),
     "experiments": ({"model", "methods"}, {"matplotlib", "pyarrow", "snakemake"}),
     "figures": (set(), {"llvmlite", "numba", "pyarrow", "snakemake"}),
-    "pipeline": ({"model", "methods", "experiments", "figures", "storage", "__version__"}, set()),
+    "claims": (set(), {"matplotlib", "pyarrow", "snakemake"}),
+    "report": ({"__version__"}, {"matplotlib", "pyarrow", "snakemake"}),
+    "pipeline": (
+        {
+            "model",
+            "methods",
+            "experiments",
+            "figures",
+            "claims",
+            "report",
+            "storage",
+            "__version__",
+        },
+        set(),
+    ),
 }
 
 

@@ -15,7 +15,10 @@ from networks import SIGMAS, assert_mean, assert_moments, fluctuation, immigrati
 
 
 def run_experiment(module, key, network, **settings):
-    chosen, setup = getattr(load_config({key: settings}), key), Setup(1, dict(network.parameters))
+    chosen, setup = (
+        getattr(load_config({key: settings}), key),
+        Setup(key, 1, dict(network.parameters)),
+    )
     chunks = [(task, task.function(**task.arguments)) for task in module.plan(chosen, setup)]
     return {name: Table(table) for name, table in module.gather(chosen, setup, chunks).items()}
 

@@ -6,6 +6,7 @@ from crossreg.methods.esa import first_order as esa_first_order
 from crossreg.methods.esa import resummed_roots as esa_resummed
 from crossreg.methods.gillespie.ensemble import Ensemble, Kick, simulate
 from crossreg.methods.lna import Linearisation
+from crossreg.methods.master_equation import FirstPassage, Unresolvable, first_passage
 from crossreg.methods.ode.orbits import LimitCycle, limit_cycle, solve_ode
 from crossreg.methods.phases import phase_of
 from crossreg.model.cross_regulation import cross_regulation
@@ -15,15 +16,18 @@ from crossreg.storage import read_table
 __all__ = [
     "CrossregError",
     "Ensemble",
+    "FirstPassage",
     "InputError",
     "Kick",
     "LimitCycle",
     "Linearisation",
     "Network",
     "SimulationError",
+    "Unresolvable",
     "cross_regulation",
     "esa_first_order",
     "esa_resummed",
+    "first_passage",
     "fixed_points",
     "limit_cycle",
     "phase_of",

@@ -11,7 +11,7 @@ from crossreg.errors import InputError
 from crossreg.experiments.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
-from crossreg.methods.analysis import stable_point
+from crossreg.methods.analysis import central_point, stable_point
 from crossreg.methods.gillespie.ensemble import Ensemble, simulate
 from crossreg.methods.intervals import mean_and_error, wilson
 from crossreg.methods.phases import FIRST_ORDER, RESUMMED, TOLERANT, phase_of
@@ -83,8 +83,9 @@ def gather(settings: Escape, setup: Setup, chunks: Chunks) -> Tables:
     }
 
 
-def start_tolerant(network: Network) -> Network:
-    started = network.starting_at(stable_point(network, TOLERANT).state)
+def start_tolerant(network: Network, must_be_stable: bool = True) -> Network:
+    point = stable_point(network, TOLERANT) if must_be_stable else central_point(network)
+    started = network.starting_at(point.state)
     if not (started.initial["E"] and started.initial["R"]):
         state = network.format_state(started.initial_state)
         raise InputError(f"the tolerant point is so small that it rounds to {state}")

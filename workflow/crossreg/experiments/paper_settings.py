@@ -56,9 +56,12 @@ class PhaseMap(Plane, Experiment):
     """Nodes along each axis of the grid on which the border curves are found."""
 
 
-class Ray(Point):
+class Path(Point):
     factor: Annotated[float, Field(gt=1), REAL]
     """The factor by which a grows along the ray."""
+
+
+class Ray(Path):
     figure: Annotated[Literal[3, 8], WHOLE]
     """The figure whose maps show the ray."""
 

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from itertools import groupby
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crossreg.experiments.escape import start_tolerant
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
-from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
+from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
 from crossreg.methods.analysis import stable_point
 from crossreg.methods.fates import count_fates, fates_by_basin
 from crossreg.methods.gillespie.ensemble import Kick, simulate
 from crossreg.methods.intervals import wilson
 from crossreg.methods.ode.flow import flow
-from crossreg.methods.phases import RESPONSIVE, TOLERANT
+from crossreg.methods.phases import EXTINCT, RESPONSIVE, TOLERANT
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 
@@ -31,7 +31,7 @@ def check(settings: Perturbation, setup: Setup) -> None:
 
 def plan(settings: Perturbation, setup: Setup) -> list[Task]:
     model = setup.model(settings)
-    shared = {"model": model, "seed": setup.seed, "keep": settings.keep}
+    shared = {"experiment": setup.name, "model": model, "seed": setup.seed, "keep": settings.keep}
     return [
         Task(
             f"duration{sweep.duration:g}_kicks{kicks}_runs{start}-{stop}",
@@ -53,19 +53,15 @@ def gather(settings: Perturbation, setup: Setup, chunks: Chunks) -> Tables:
         )
         for sweep in settings.sweeps
     }
-    rows = []
-    for (duration, kicks), group in groupby(
-        chunks, lambda chunk: (chunk[0].arguments["duration"], chunk[0].arguments["kicks"])
-    ):
-        counts = add_up(result for _, result in group)
-        rows.append(
-            columns(
-                duration=duration,
-                kicks=kicks,
-                **switching_columns(counts),
-                mean_field_threshold=thresholds[duration],
-            )
+    rows = [
+        columns(
+            duration=point["duration"],
+            kicks=point["kicks"],
+            **switching_columns(counts),
+            mean_field_threshold=thresholds[point["duration"]],
         )
+        for point, counts in add_up_runs(chunks)
+    ]
     return {"": concatenate(rows)}
 
 
@@ -73,15 +69,34 @@ def switching_columns(counts: Columns) -> Columns:
     """The counts of fates, with the share of responsive runs and its 95% interval."""
     runs = np.sum(list(counts.values()), axis=0)
     low, high = wilson(counts[RESPONSIVE], runs)
-    return columns(runs=runs, p_switch=counts[RESPONSIVE] / runs, p_low=low, p_high=high, **counts)
+    shares = share_columns(counts, runs, [TOLERANT, RESPONSIVE, EXTINCT])
+    return columns(
+        runs=runs, p_switch=counts[RESPONSIVE] / runs, p_low=low, p_high=high, **counts, **shares
+    )
+
+
+def share_columns(counts: Columns, runs: np.ndarray, keys: Iterable[str]) -> Columns:
+    """p_<key>, p_<key>_low and p_<key>_high for each key; NaN without runs."""
+    table: Columns = {}
+    with np.errstate(invalid="ignore"):
+        for key in keys:
+            low, high = np.where(runs > 0, wilson(counts[key], runs), np.nan)
+            table |= {f"p_{key}": counts[key] / runs, f"p_{key}_low": low, f"p_{key}_high": high}
+    return table
 
 
 def count_outcomes(
-    model: Model, seed: int, keep: float, duration: float, kicks: int, runs: list[int]
+    experiment: str,
+    model: Model,
+    seed: int,
+    keep: float,
+    duration: float,
+    kicks: int,
+    runs: list[int],
 ) -> Columns:
     network = start_tolerant(build(model))
     schedule = [Kick(duration * i / kicks, keep) for i in range(kicks)]
-    labels = stream("perturbation", network, keep, duration, kicks)
+    labels = stream(experiment, network, keep, duration, kicks)
 
     def outcomes(batch: range) -> Columns:
         end = simulate(

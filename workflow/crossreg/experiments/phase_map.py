@@ -35,18 +35,19 @@ def plan(settings: PhaseMap, setup: Setup) -> list[Task]:
         )
     ]
     for start, stop in spans(settings.cells[1], settings.rows_per_job):
-        cells = (stop - start) * settings.cells[0]
         tasks.append(
             Task(
                 f"rows{start}-{stop}",
                 classify_tile,
                 {**plane, "cells": settings.cells, "rows": [start, stop]},
-                partial(
-                    Cost, 0, 8e-5 * cells, memory_mb=100 + 3e-4 * cells, result_mb=1.3e-4 * cells
-                ),
+                partial(tile_cost, (stop - start) * settings.cells[0]),
             )
         )
     return tasks
+
+
+def tile_cost(cells: int) -> Cost:
+    return Cost(other_seconds=8e-5 * cells, memory_mb=100 + 3e-4 * cells, result_mb=1.3e-4 * cells)
 
 
 def gather(settings: PhaseMap, setup: Setup, chunks: Chunks) -> Tables:
@@ -66,9 +67,14 @@ def classify_tile(
     return concatenate(classify(build(model), *np.meshgrid(x, y[slice(*band)])) for band in bands)
 
 
+def survey_grid(network: Network, **grid: np.ndarray) -> Survey:
+    """The parameters in `grid` broadcast to [row, cell]."""
+    return Survey(network, find_roots(network, grid, _STARTS_PER_ROW))
+
+
 def classify(network: Network, psi_r: np.ndarray, psi_e: np.ndarray) -> Columns:
     """The phases of the cells [row, cell]."""
-    survey = Survey(network, find_roots(network, {"psi_r": psi_r, "psi_e": psi_e}, _STARTS_PER_ROW))
+    survey = survey_grid(network, psi_r=psi_r, psi_e=psi_e)
     stable = survey.stable()
     table = columns(psi_r=psi_r.ravel(), psi_e=psi_e.ravel(), phase=survey.phases(stable))
     for theory in (FIRST_ORDER, RESUMMED):

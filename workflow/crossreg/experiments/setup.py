@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ Model = dict[str, Any]
 class Setup:
     """What an experiment takes from outside its own section of the config."""
 
+    name: str
     seed: int
     parameters: dict[str, float]
 
@@ -35,9 +36,19 @@ def build(model: Model) -> Network:
     return _build(json.dumps(model, sort_keys=True))
 
 
-@cache
+@lru_cache(maxsize=256)
 def _build(model_json: str) -> Network:
     return cross_regulation(**json.loads(model_json)["parameters"])
+
+
+def changed(model: Model, **parameters: float) -> Model:
+    return {**model, "parameters": {**model["parameters"], **parameters}}
+
+
+def resized(model: Model, size: float) -> Model:
+    """The clone `size` times as large: the same mean field, with every count multiplied."""
+    p = model["parameters"]
+    return changed(model, a=p["a"] * size, q_e=p["q_e"] / size, q_r=p["q_r"] / size)
 
 
 def stream(experiment: str, network: Network, *labels: str | float) -> tuple[str | float, ...]:
@@ -54,7 +65,7 @@ def simulation_cost(model: Model, duration: float, samples: float = 0) -> Callab
     return lambda: Cost(events=duration * _event_rate(build(model)), memory_mb=samples * 1e-4)
 
 
-@cache
+@lru_cache(maxsize=256)
 def _event_rate(network: Network) -> float:
     """Events per unit time at the busiest fixed point that a run can stay near."""
     states = np.vstack([find_roots(network, starts=256).states, network.initial_state])

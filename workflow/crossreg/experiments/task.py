@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from crossreg.table import Columns
@@ -39,6 +40,16 @@ def batches(span: list[int], size: int = 4096) -> Iterator[range]:
     """The parts of a span that a task holds in memory at a time."""
     start, stop = span
     return (range(first, min(first + size, stop)) for first in range(start, stop, size))
+
+
+def add_up_runs(chunks: Chunks) -> Iterator[tuple[dict[str, Any], Columns]]:
+    """The arguments and summed results of consecutive tasks that differ only in their runs."""
+
+    def point(chunk: tuple[Task, Columns]) -> dict[str, Any]:
+        return {key: value for key, value in chunk[0].arguments.items() if key != "runs"}
+
+    for arguments, group in groupby(chunks, point):
+        yield arguments, add_up(result for _, result in group)
 
 
 def add_up(parts: Iterable[Columns]) -> Columns:

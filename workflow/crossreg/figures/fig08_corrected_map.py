@@ -33,7 +33,7 @@ def draw(
         for column, (theory, form) in enumerate(_FORMS.items()):
             panel = axes[2 * row + column]
             maps.paint_phases(panel, table, f"phase_{theory}")
-            _hatch_unstable(panel, table)
+            maps.hatch(panel, table, ~table["xi_is_covariance"], _HATCH, _HATCH_COLOUR)
             handles += _mark_spots(panel, table, theory)
             handles += maps.draw_borders(panel, borders)
             handles += maps.draw_rays(panel, rays, f"phase_{theory}")
@@ -41,21 +41,6 @@ def draw(
             title(panel, 2 * row + column, f"ESA, {form}{view}")
     legend_below(figure, 4, handles)
     return figure
-
-
-def _hatch_unstable(axes: Axes, table: Table) -> None:
-    unstable = maps.grid(table, ~table["xi_is_covariance"])
-    if unstable.any():
-        region = axes.contourf(
-            unstable,
-            [0.5, 1.5],
-            extent=maps.extent(table),
-            origin="lower",
-            colors="none",
-            hatches=[_HATCH],
-        )
-        region.set_edgecolor(_HATCH_COLOUR)
-        region.set_linewidth(0)
 
 
 def _mark_spots(axes: Axes, table: Table, theory: str) -> list[Any]:

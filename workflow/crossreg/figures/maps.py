@@ -98,6 +98,13 @@ def _codes(table: Table, column: str) -> np.ndarray:
     return grid(table, codes)
 
 
+def hatch(axes: Axes, table: Table, chosen: np.ndarray, pattern: str, colour: str) -> None:
+    if chosen.any():
+        look: dict[str, Any] = {"colors": "none", "hatches": [pattern], "origin": "lower"}
+        region = axes.contourf(grid(table, chosen), [0.5, 1.5], extent=extent(table), **look)
+        region.set(edgecolor=colour, linewidth=0)
+
+
 def phase_handles() -> list[Patch]:
     return [Patch(fc=colour, label=f"{name}: {_MEANINGS[name]}") for name, colour in PHASES.items()]
 

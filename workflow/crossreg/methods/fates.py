@@ -1,8 +1,11 @@
 """What becomes of a clone."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from crossreg.methods.analysis import fixed_points, kind_of
+from crossreg.methods.lna import Linearisation
 from crossreg.methods.ode.flow import basins
 from crossreg.methods.phases import EXTINCT, RESPONSIVE, TOLERANT
 from crossreg.model.network import Network
@@ -12,9 +15,12 @@ UNSETTLED = "unsettled"
 FATES = (TOLERANT, RESPONSIVE, EXTINCT, UNSETTLED)
 
 
-def fates_by_basin(network: Network, states: np.ndarray) -> np.ndarray:
+def fates_by_basin(
+    network: Network, states: np.ndarray, attractors: Sequence[Linearisation] | None = None
+) -> np.ndarray:
     """Extinct if E = 0, else the kind of the fixed point that the mean field leads to."""
-    attractors = [point for point in fixed_points(network) if point.stable]
+    if attractors is None:
+        attractors = [point for point in fixed_points(network) if point.stable]
     alive = states[:, network.species_index("E")] > 0
     kinds = np.array([*map(kind_of, attractors), UNSETTLED], dtype=object)
     fates = np.where(alive, UNSETTLED, EXTINCT).astype(object)

@@ -18,7 +18,26 @@ def wilson(successes: ArrayLike, trials: ArrayLike) -> tuple[np.ndarray, np.ndar
 
 def mean_and_error(count: float, total: float, squares: float) -> tuple[float, float]:
     """A mean and its standard error, from the sums of 1, x and x²."""
-    mean = total / count
     if count < 2:
-        return mean, float("nan")
+        return total if count else np.nan, np.nan
+    mean = total / count
     return mean, float(np.sqrt(max(squares / count - mean**2, 0) / (count - 1)))
+
+
+def censored_lifetime(
+    runs: int, exits: int, total: float, squares: float
+) -> tuple[float, float, float]:
+    """The mean lifetime and its 95% interval, from the summed times of runs that may be censored.
+
+    The estimate is the total time over the exits. With censored runs it takes the lifetime to be
+    exponential, as a long one is. With no exit at all there is only a lower bound.
+    """
+    from scipy.special import gammaincinv
+
+    if exits == runs:
+        mean, error = mean_and_error(runs, total, squares)
+        return mean, mean - Z95 * error, mean + Z95 * error
+    low = total / gammaincinv(exits + 1, 0.975)
+    if not exits:
+        return np.nan, low, np.inf
+    return total / exits, low, total / gammaincinv(exits, 0.025)

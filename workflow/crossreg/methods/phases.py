@@ -54,6 +54,13 @@ class Survey:
             return self.points.stable
         return decays({FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory](self.points))
 
+    @cached_property
+    def centres(self) -> np.ndarray:
+        """For each cell that has one, the index of its tolerant point that is no saddle."""
+        growing = (self.points.eigenvalues.real > 0).sum(axis=1)
+        candidates = np.flatnonzero((self.kinds == TOLERANT) & (growing % 2 == 0))
+        return candidates[np.unique(self.roots.cell[candidates], return_index=True)[1]]
+
     def count(self, selected: np.ndarray) -> np.ndarray:
         """How many of the selected fixed points each cell has."""
         return np.bincount(self.roots.cell[selected], minlength=self.roots.cells)

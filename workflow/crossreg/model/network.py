@@ -16,11 +16,13 @@ from numpy.typing import ArrayLike
 from crossreg.errors import InputError, suggest
 from crossreg.model.calculus import differentiate, unroll_powers, weighted_sum
 from crossreg.model.events import Event
-from crossreg.model.expression import TIME, Evaluator, Expr, name, names_in, number
+from crossreg.model.expression import ONE, TIME, Evaluator, Expr, name, names_in, number, substitute
 from crossreg.model.parser import NAME, parse_expression
 
 # Kernels hold counts as doubles, which are exact up to here.
 MAX_COUNT = 2**53
+# The parameters that `with_forcing` adds. The space keeps them apart from a model's own.
+AMPLITUDE, OMEGA = "forcing amplitude", "forcing omega"
 # Parameter values that vary along the leading axes of an array of states.
 Overrides = Mapping[str, ArrayLike] | None
 
@@ -120,6 +122,15 @@ class Network:
         """The network that starts on the whole counts nearest to `state`."""
         counts = np.rint(np.asarray(state)).tolist()
         return self.with_initial(**dict(zip(self.species, counts, strict=True)))
+
+    def with_forcing(self, parameter: str, amplitude: float, omega: float) -> Network:
+        """The network with `parameter` times 1 + amplitude · sin(omega · t) in every rate."""
+        _require_known([parameter], self.parameters, "parameter")
+        wave = ONE + name(AMPLITUDE) * Expr("sin", name(OMEGA) * name(TIME))
+        forced = {name(parameter): name(parameter) * wave}
+        reactions = tuple(replace(r, rate=substitute([r.rate], forced)[0]) for r in self.reactions)
+        parameters = {**self.parameters, AMPLITUDE: amplitude, OMEGA: omega}
+        return replace(self, reactions=reactions, parameters=parameters)
 
     def species_index(self, species: str) -> int:
         _require_known([species], self.initial, "species")

@@ -27,6 +27,13 @@ EXPERIMENTS = (
     ExperimentEntry("escape", "escape", "simulate", ("run", "fixed_points", "times", "summary")),
     ExperimentEntry("perturbation", "perturbation", "simulate"),
     ExperimentEntry("spectrum", "spectrum", "simulate"),
+    ExperimentEntry("bifurcation", "bifurcation", "follow", ("branches", "cycles", "runs")),
+    ExperimentEntry("forcing", "forcing", "simulate", ("", "mean_field", "lna")),
+    ExperimentEntry("strong_kicks", "perturbation", "simulate"),
+    ExperimentEntry("lifetimes", "lifetimes", "compute", ("exact", "simulated")),
+    ExperimentEntry("fate_map", "fate_map", "simulate", ("", "scores", "esa")),
+    ExperimentEntry("cycle_map", "cycle_map", "classify"),
+    ExperimentEntry("controls", "controls", "compute", ("scans", "scaling", "formulas")),
 )
 
 _MAPS = ("phase_map", "phase_map_borders", "phase_map_wide", "phase_map_wide_borders", "rays")
@@ -43,4 +50,14 @@ FIGURES = (
     FigureEntry("fig08_corrected_map", _MAPS),
     FigureEntry("fig09_switching", ("perturbation",)),
     FigureEntry("fig10_spectrum", ("spectrum",)),
+    FigureEntry(
+        "extra_bifurcation", ("bifurcation_branches", "bifurcation_cycles", "bifurcation_runs")
+    ),
+    FigureEntry("extra_forcing", ("forcing", "forcing_mean_field", "forcing_lna")),
+    FigureEntry("extra_strong_kicks", ("strong_kicks",)),
+    FigureEntry("extra_lifetimes", ("lifetimes_exact", "lifetimes_simulated")),
+    FigureEntry(
+        "extra_fate_map",
+        ("fate_map", "fate_map_scores", "fate_map_esa", "cycle_map", "phase_map_borders"),
+    ),
 )

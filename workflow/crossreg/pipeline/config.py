@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from crossreg.errors import InputError, suggest
+from crossreg.experiments import extra_settings as extra
 from crossreg.experiments import paper_settings as paper
 from crossreg.experiments.values import WHOLE, Count, Name, Positive, Section, Whole
 from crossreg.pipeline.locations import CONFIGS
@@ -81,6 +82,20 @@ class Config(Section):
     """The kicks of Figure 9."""
     spectrum: paper.Spectrum
     """The power spectrum of Figure 10."""
+    bifurcation: extra.Bifurcation
+    """The bifurcation diagrams along rays of growing a."""
+    forcing: extra.Forcing
+    """Periodic forcing of a."""
+    strong_kicks: paper.Perturbation
+    """Figure 9 under the other reading of its kicks."""
+    lifetimes: extra.Lifetimes
+    """The lifetime of tolerance against clone size."""
+    fate_map: extra.FateMap
+    """The simulated phase map."""
+    cycle_map: extra.CycleMap
+    """Where the mean field has a stable cycle."""
+    controls: extra.Controls
+    """Small calculations that test single claims of the paper."""
 
     @model_validator(mode="after")
     def _parameter_sets_exist(self) -> Self:

@@ -7,7 +7,6 @@ import argparse
 import importlib
 import json
 import sys
-import time
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,17 +14,16 @@ from typing import Any
 
 from crossreg.errors import CrossregError, InputError
 from crossreg.storage import read_table, write_table
+from crossreg.table import Table
 
 
 def compute(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
     function = getattr(importlib.import_module(job["module"]), job["function"])
-    started = time.process_time()
     result = function(**job["arguments"])
     metadata = {
         "seed": job["arguments"].get("seed"),
         "settings": job["arguments"],
         "fingerprint": job["fingerprint"],
-        "cpu_seconds": time.process_time() - started,
     }
     write_table(outputs[0], [result], metadata)
 
@@ -45,7 +43,9 @@ def gather(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None
             yield task, chunk.columns
 
     tables = planned.module.gather(planned.settings, planned.setup, chunks())
-    setup = {key: value for key, value in vars(planned.setup).items() if key != "seed"}
+    setup = {
+        key: value for key, value in vars(planned.setup).items() if key not in ("name", "seed")
+    }
     metadata = {
         "seed": planned.setup.seed,
         "settings": {**job["planned"]["settings"], **setup, **planned.units},
@@ -59,13 +59,32 @@ def gather(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None
 def draw(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
     from crossreg.figures.output import render
 
-    tables = {path.stem: read_table(path, job["tables"][path.stem]) for path in inputs}
+    tables = _read_inputs(job, inputs)
     figure = importlib.import_module(f"crossreg.figures.{job['figure']}")
     render(lambda: figure.draw(**tables), outputs, job["dpi"], job["fingerprint"])
 
 
+def judge(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+    from crossreg.claims.verdicts import judge_all
+
+    tables = _read_inputs(job, inputs)
+    settings = {name: table.settings for name, table in tables.items()}
+    metadata = {"seed": job["seed"], "settings": settings, "fingerprint": job["fingerprint"]}
+    write_table(outputs[0], [judge_all(tables)], metadata)
+
+
+def report(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+    from crossreg.pipeline.report_contents import write_report
+
+    write_report(job, read_table(inputs[0], job["claims"]), inputs[1:], outputs[0])
+
+
+def _read_inputs(job: dict[str, Any], inputs: list[Path]) -> dict[str, Table]:
+    return {path.stem: read_table(path, job["tables"][path.stem]) for path in inputs}
+
+
 def main() -> int:
-    kinds = {function.__name__: function for function in (compute, gather, draw)}
+    kinds = {function.__name__: function for function in (compute, gather, draw, judge, report)}
     parser = argparse.ArgumentParser()
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("job", type=json.loads)

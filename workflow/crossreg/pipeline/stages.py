@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -52,10 +52,11 @@ class Plan:
         ]
         self.figures = [FigureStage(self, entry) for entry in FIGURES]
         self.makers = {table: stage for stage in self.experiments for table in stage.outputs}
+        self.claims, self.report = ClaimsStage(self), ReportStage(self)
 
     def renew_stamps(self) -> None:
         """Before Snakemake lists the folders, and only in its main process."""
-        for stage in (*self.experiments, *self.figures):
+        for stage in (*self.experiments, *self.figures, self.claims, self.report):
             stage.renew_stamp()
 
     def figure_files(self, prefix: str = "") -> list[str]:
@@ -87,7 +88,7 @@ class Stage(ABC):
         """What `job.py` needs besides the paths."""
 
     def job(self, wildcards: Any) -> str:
-        return json.dumps({**self.describe(), "fingerprint": self.fingerprint}, sort_keys=True)
+        return json.dumps({**self.describe(), "fingerprint": self.fingerprint})
 
     def log(self, verb: str) -> str:
         return f"{self.plan.folder}/logs/{verb}_{self.name}.log"
@@ -177,8 +178,34 @@ class ExperimentStage(Stage):
         return _minutes(0.02 * len(self.planned.tasks) + 0.05 * self.planned.result_mb, attempt)
 
 
+class ReaderStage(Stage):
+    """A stage that reads whole tables."""
+
+    @property
+    @abstractmethod
+    def table_names(self) -> Sequence[str]: ...
+
+    @property
+    def tables(self) -> list[str]:
+        return [self.plan.makers[table].outputs[table] for table in self.table_names]
+
+    def describe(self) -> dict[str, Any]:
+        return {"tables": {name: self.plan.makers[name].fingerprint for name in self.table_names}}
+
+    def memory(self, wildcards: Any, attempt: int) -> int:
+        return attempt * math.ceil(DRAWING_MEMORY_MB + self._tables_mb)
+
+    def runtime(self, wildcards: Any, attempt: int) -> int:
+        return _minutes(10 + 0.1 * self._tables_mb, attempt)
+
+    @property
+    def _tables_mb(self) -> float:
+        makers = {self.plan.makers[table] for table in self.table_names}
+        return sum(stage.planned.result_mb for stage in makers)
+
+
 @dataclass(eq=False)
-class FigureStage(Stage):
+class FigureStage(ReaderStage):
     entry: FigureEntry
 
     @property
@@ -186,12 +213,12 @@ class FigureStage(Stage):
         return self.entry.name
 
     @property
-    def outputs(self) -> dict[str, str]:
-        return {kind: f"{self.plan.folder}/figures/{self.name}.{kind}" for kind in ("pdf", "png")}
+    def table_names(self) -> Sequence[str]:
+        return self.entry.tables
 
     @property
-    def tables(self) -> list[str]:
-        return [self.plan.makers[table].outputs[table] for table in self.entry.tables]
+    def outputs(self) -> dict[str, str]:
+        return {kind: f"{self.plan.folder}/figures/{self.name}.{kind}" for kind in ("pdf", "png")}
 
     @property
     def caption(self) -> str:
@@ -204,19 +231,55 @@ class FigureStage(Stage):
         return fingerprint(self.describe(), code, style)
 
     def describe(self) -> dict[str, Any]:
-        tables = {table: self.plan.makers[table].fingerprint for table in self.entry.tables}
-        return {"figure": self.name, "tables": tables, "dpi": self.plan.config.figures.dpi}
+        return {**super().describe(), "figure": self.name, "dpi": self.plan.config.figures.dpi}
 
-    def memory(self, wildcards: Any, attempt: int) -> int:
-        return attempt * math.ceil(DRAWING_MEMORY_MB + self._tables_mb)
 
-    def runtime(self, wildcards: Any, attempt: int) -> int:
-        return _minutes(10 + 0.1 * self._tables_mb, attempt)
+class ClaimsStage(ReaderStage):
+    name = "claims"
 
     @property
-    def _tables_mb(self) -> float:
-        makers = {self.plan.makers[table] for table in self.entry.tables}
-        return sum(stage.planned.result_mb for stage in makers)
+    def table_names(self) -> Sequence[str]:
+        return [name for name in self.plan.makers if not name.startswith("own_")]
+
+    @property
+    def outputs(self) -> dict[str, str]:
+        return {"claims": f"{self.plan.folder}/tables/claims.parquet"}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.describe(), code_fingerprint("crossreg.claims.verdicts", STORAGE))
+
+    def describe(self) -> dict[str, Any]:
+        return {**super().describe(), "seed": self.plan.config.seed}
+
+
+class ReportStage(ReaderStage):
+    name = "report"
+    table_names = ()
+
+    @property
+    def outputs(self) -> dict[str, str]:
+        return {"page": f"{self.plan.folder}/report.html"}
+
+    @property
+    def figures(self) -> list[str]:
+        return [stage.outputs["png"] for stage in self.plan.figures]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        shown = [stage.fingerprint for stage in (*self.plan.figures, self.plan.claims)]
+        texts = [*(stage.caption for stage in self.plan.figures), str(PACKAGE / "report/page.html")]
+        words = [Path(path).read_text("utf-8").split() for path in texts]
+        return fingerprint(self.describe(), shown, words, code_fingerprint("crossreg.report.page"))
+
+    def describe(self) -> dict[str, Any]:
+        folders = ("results", self.plan.folder)
+        return {
+            "config": self.plan.config.model_dump(mode="json", exclude={"limits"}),
+            "claims": self.plan.claims.fingerprint,
+            "experiments": [stage.planned.to_json() for stage in self.plan.experiments],
+            "benchmarks": [str(self.plan.locate(f"{folder}/benchmarks")) for folder in folders],
+        }
 
 
 def _minutes(seconds: float, attempt: int) -> int:

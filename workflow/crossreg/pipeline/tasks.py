@@ -37,7 +37,12 @@ class Planned:
         settings = getattr(config, entry.key)
         chosen = config.parameter_sets[settings.parameter_set]
         units = chosen.model_dump(include={"omega_e", "omega_r"})
-        return cls(entry, settings, Setup(config.seed, chosen.model_dump(exclude={*units})), units)
+        return cls(
+            entry,
+            settings,
+            Setup(entry.key, config.seed, chosen.model_dump(exclude={*units})),
+            units,
+        )
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Planned":
@@ -68,7 +73,7 @@ class Planned:
     def tasks(self) -> dict[str, Task]:
         """By file name, which ends in the fingerprint of all that the result depends on."""
         planned = self.module.plan(self.settings, self.setup)
-        return {f"{task.label}-{task_fingerprint(task)}": task for task in planned}
+        return {f"{task.label}-{task_fingerprint(task)}".replace("+", ""): task for task in planned}
 
     @cached_property
     def whole_costs(self) -> list[Cost]:

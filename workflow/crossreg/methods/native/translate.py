@@ -39,7 +39,7 @@ extending.register_model(_WorkType)(extending.models.OpaqueModel)
 class _FieldTypes(AttributeTemplate):
     key = _WorkType
 
-    def generic_resolve(self, work: Any, field: str, /) -> Any:
+    def generic_resolve(self, work: Any, field: str) -> Any:  # type: ignore[override]
         return work.fields[field][1]
 
 

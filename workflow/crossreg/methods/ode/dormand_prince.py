@@ -27,20 +27,25 @@ _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 
 @kernel
 def run(w: Work) -> int:
     """Return the first solution that could not be followed, or −1."""
-    for solution in range(len(w.states)):
-        state, time, end = w.states[solution], w.span[0], w.span[1]
-        step, steps = (end - time) * 1e-4, 0
-        while time < end:
-            step = min(step, end - time)
-            error = _try_step(w, w.constants[solution], state, time, step)
-            if error <= 1:
-                time = end if step == end - time else time + step
-                for i in range(len(state)):
-                    state[i] = w.point[1 + i]
-            step *= min(5.0, max(0.2, 0.9 * error**-0.2))
-            steps += 1
-            if steps > _MAX_STEPS or step == 0:
-                return solution
+    for solution in range(len(w.paths)):
+        time, step, steps = w.times[0], w.times[1] * 1e-4, 0
+        for sample in range(1, len(w.times)):
+            state, end = w.paths[solution, sample], w.times[sample]
+            for i in range(len(state)):
+                state[i] = w.paths[solution, sample - 1, i]
+            while time < end:
+                is_last = step >= end - time
+                taken = end - time if is_last else step
+                error = _try_step(w, w.constants[solution], state, time, taken)
+                if error <= 1:
+                    time = end if is_last else time + taken
+                    for i in range(len(state)):
+                        state[i] = w.point[1 + i]
+                if error > 1 or not is_last:
+                    step = taken * min(5.0, max(0.2, 0.9 * error**-0.2))
+                steps += 1
+                if steps > _MAX_STEPS or step == 0:
+                    return solution
     return -1
 
 

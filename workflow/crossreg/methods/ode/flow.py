@@ -22,25 +22,33 @@ def flow(
     network: Network, states: np.ndarray, duration: float, overrides: Overrides = None
 ) -> np.ndarray:
     """The states [..., species] after `duration`, from t = 0. None depends on the others."""
+    return sample_flow(network, states, np.array([0.0, duration]), overrides)[..., -1, :]
+
+
+def sample_flow(
+    network: Network, states: np.ndarray, times: np.ndarray, overrides: Overrides = None
+) -> np.ndarray:
+    """The solutions [..., time, species] that are at `states` at the first of `times`."""
     overrides, variables = overrides or {}, [TIME, *network.species]
     rates = network.rate_expressions(overrides)
     drift = [weighted_sum(row, rates) for row in network.stoichiometry]
     drift, constants = hoist_constants(drift, variables)
     values = Evaluator(constants)({**network.parameters, **overrides, TIME: states[..., 0]})
-    result = np.array(states, dtype=np.float64, order="C")
-    rows = result.reshape(-1, len(drift))
+    result = np.repeat(states[..., None, :].astype(np.float64), len(times), axis=-2)
+    rows = result.reshape(-1, len(times), len(drift))
     w = Work(
         drift=compile_expressions(drift, variables),
         constants=values.reshape(len(rows), len(constants)),
-        span=np.array([0.0, duration]),
-        states=rows,
+        times=times,
+        paths=rows,
         point=np.zeros(len(variables)),
         slopes=np.zeros((7, len(drift))),
     )
     failed = bind_kernel("crossreg.methods.ode.dormand_prince", w)()
     if failed >= 0:
         raise SimulationError(
-            f"the rate equations blow up or are too stiff at {network.format_state(rows[failed])}"
+            "the rate equations blow up or are too stiff from "
+            + network.format_state(rows[failed, 0])
         )
     return result
 

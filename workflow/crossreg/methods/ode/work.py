@@ -8,8 +8,8 @@ import numpy as np
 class Work(NamedTuple):
     drift: int  # address of the generated function
     constants: np.ndarray  # [solution, constant]
-    span: np.ndarray  # the first and last time
-    states: np.ndarray  # [solution, species], advanced in place
+    times: np.ndarray
+    paths: np.ndarray  # [solution, time, species], filled on from the first time
     # Scratch.
     point: np.ndarray  # a time and a state
     slopes: np.ndarray  # [stage, species]

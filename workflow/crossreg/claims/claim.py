@@ -1,0 +1,90 @@
+"""What a claim is, and when the tables can speak to it."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from crossreg.table import Table
+
+REPRODUCED = "reproduced"
+UNDER_A_READING = "reproduced under a stated reading"
+NOT_REPRODUCED = "not reproduced"
+DOES_NOT_APPLY = "does not apply"
+
+# The paper's values. They are kept apart from the config, which users edit.
+MAP_SET = {"s": 3, "a": 1000, "q_e": 1e-3, "q_r": 5e-4, "m_e": 1, "m_r": 0.1}
+FLUCTUATION_SET = MAP_SET | {"q_e": 1e-5, "m_r": 1}
+FEWEST_RUNS = 100
+
+
+class NotApplicable(Exception):
+    """The tables were computed for something other than what the claim is about."""
+
+
+class Finding(NamedTuple):
+    holds: bool
+    value: float  # the number that the criterion turns on
+    uncertainty: float  # its standard error or resolution; 0 for an exact count
+    evidence: str
+    reading: str = ""  # the reading of the paper that `holds` depends on, if any
+
+
+@dataclass(frozen=True)
+class Evidence:
+    tables: Mapping[str, Table]
+
+    def table(
+        self,
+        name: str,
+        parameters: Mapping[str, float] = MAP_SET,
+        at: tuple[float, float] | None = None,
+        runs: int = 0,
+    ) -> Table:
+        """The table, provided that it is for the paper's model and values, with enough runs."""
+        settings = self.tables[name].settings
+        require(not settings.get("model"), f"{name} was computed for another model")
+        expected = {**parameters, **dict(zip(("psi_r", "psi_e"), at or (), strict=False))}
+        given = {**settings, **settings["parameters"]}
+        for key, value in expected.items():
+            same = math.isclose(given[key], value, rel_tol=1e-12)
+            require(same, f"{name} has {key} = {given[key]:g}, and the paper has {value:g}")
+        require(settings.get("runs", 0) >= runs, f"{name} has fewer than {runs} runs")
+        return self.tables[name]
+
+    def plane(self, name: str, cells: int, runs: int = 0) -> Table:
+        """A map that covers the window with all five phases, in at least `cells` × `cells`."""
+        table = self.table(name, runs=runs)
+        for key, top, count in zip(
+            ("psi_r", "psi_e"), (4, 20), table.settings["cells"], strict=True
+        ):
+            low, high = table.settings[key]
+            require(low == 0 and high >= top, f"{name} does not cover {key} from 0 to {top}")
+            require(count * top / high >= cells, f"{name} is too coarse")
+        return table
+
+
+@dataclass(frozen=True)
+class Claim:
+    key: str
+    source: str
+    statement: str  # in our words
+    criterion: str
+    judge: Callable[[Evidence], Finding]
+
+
+def claim(
+    source: str, statement: str, criterion: str
+) -> Callable[[Callable[[Evidence], Finding]], Claim]:
+    return lambda judge: Claim(judge.__name__, source, statement, criterion, judge)
+
+
+def require(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise NotApplicable(otherwise)
+
+
+def binomial(successes: float, trials: float) -> tuple[float, float]:
+    """A share and its standard error, which stays above 0 at the ends (Agresti and Coull)."""
+    adjusted = (successes + 2) / (trials + 4)
+    return successes / trials, math.sqrt(adjusted * (1 - adjusted) / (trials + 4))

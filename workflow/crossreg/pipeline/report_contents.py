@@ -1,0 +1,59 @@
+"""Collecting what the report shows."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from crossreg.files import atomic_path
+from crossreg.pipeline.catalogue import FIGURES
+from crossreg.pipeline.locations import CAPTIONS
+from crossreg.pipeline.tasks import Planned
+from crossreg.report.page import Panel, Timing, render_page
+from crossreg.table import Table
+
+
+def write_report(job: dict[str, Any], claims: Table, pngs: list[Path], output: Path) -> None:
+    experiments = [Planned.from_json(stored) for stored in job["experiments"]]
+    panels = [_panel(path, experiments, job["config"]) for path in pngs]
+    timings = list(_timings(experiments, pngs, *map(Path, job["benchmarks"])))
+    page = render_page(panels, claims, timings, job["config"], job["fingerprint"])
+    with atomic_path(output) as scratch:
+        scratch.write_text(page, "utf-8")
+
+
+def _panel(png: Path, experiments: Sequence[Planned], config: dict[str, Any]) -> Panel:
+    (figure,) = (entry for entry in FIGURES if entry.name == png.stem)
+    settings = {
+        entry.key: config[entry.key]
+        for entry in (planned.entry for planned in experiments)
+        if set(map(entry.table_name, entry.tables)) & set(figure.tables)
+    }
+    sets = {section.get("parameter_set") for section in settings.values()}
+    if used := {name: values for name, values in config["parameter_sets"].items() if name in sets}:
+        settings = {"parameter_sets": used, **settings}
+    caption = (CAPTIONS / f"{png.stem}.rst").read_text("utf-8")
+    return Panel(png.stem, png.read_bytes(), caption, settings)
+
+
+def _timings(
+    experiments: Sequence[Planned], pngs: list[Path], shared: Path, own: Path
+) -> Iterator[Timing]:
+    for planned in experiments:
+        key = planned.entry.key
+        tasks = [shared / key / f"{task}.tsv" for task in planned.tasks]
+        yield _timing(key, [*tasks, own / f"gather_{key}.tsv"])
+    yield _timing("figures", [own / f"draw_{png.stem}.tsv" for png in pngs])
+    yield _timing("claims", [own / "judge_claims.tsv"])
+
+
+def _timing(stage: str, paths: list[Path]) -> Timing:
+    """From Snakemake's benchmark files, which may not have been copied along with the results."""
+    measured = []
+    for path in paths:
+        with suppress(OSError, KeyError, ValueError, StopIteration):
+            row = next(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))
+            measured.append((float(row["s"]), float(row["max_rss"].replace("NA", "0"))))
+    seconds, memory = sum(s for s, _ in measured), max((mb for _, mb in measured), default=0)
+    return Timing(stage, len(paths), len(measured), seconds, memory)

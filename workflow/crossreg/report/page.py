@@ -1,0 +1,73 @@
+"""Filling in the page."""
+
+import base64
+import platform
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import yaml
+
+from crossreg import __version__
+from crossreg.table import Table
+
+TEMPLATE = Path(__file__).with_name("page.html")
+_LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pyarrow", "matplotlib", "snakemake")
+
+
+class Panel(NamedTuple):
+    name: str
+    png: bytes
+    caption: str
+    settings: Mapping[str, Any]  # by experiment
+
+
+class Timing(NamedTuple):
+    stage: str
+    jobs: int
+    timed_jobs: int
+    seconds: float
+    peak_mb: float
+
+
+def render_page(
+    panels: Sequence[Panel],
+    claims: Table,
+    timings: Sequence[Timing],
+    config: Mapping[str, Any],
+    fingerprint: str,
+) -> str:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    environment.filters |= {
+        "base64": lambda data: base64.b64encode(data).decode(),
+        "yaml": _as_yaml,
+    }
+    rows = [claims.row(i) for i in range(len(claims))]
+    return environment.from_string(TEMPLATE.read_text("utf-8")).render(
+        panels=panels,
+        claims=rows,
+        tally=Counter(row["verdict"] for row in rows).most_common(),
+        timings=timings,
+        config=config,
+        versions=_versions(),
+        fingerprint=fingerprint,
+    )
+
+
+def _as_yaml(value: Any) -> str:
+    return yaml.safe_dump(
+        value, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
+    )
+
+
+def _versions() -> dict[str, str]:
+    found = {"crossreg": __version__, "Python": platform.python_version()}
+    for library in _LIBRARIES:
+        for distribution in metadata.distributions(name=library):
+            found.setdefault(library, distribution.version)
+    return found
