@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint bench reference clean
+.PHONY: all env test lint verify bench reference clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -31,6 +31,10 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+verify: env
+	@test -n "$$DSMTS_DIR" || { echo "Set DSMTS_DIR to the folder of the test suite's cases."; exit 1; }
+	$(BIN)/python -m verification.dsmts "$$DSMTS_DIR"
 
 bench: env
 	$(BIN)/python -m benchmarks

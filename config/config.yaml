@@ -14,6 +14,11 @@ limits:
 figures:
   dpi: 200 # of the PNG files
 
+# A variant to stand in for the paper's model, such as config/models/thymic_influx.yaml, and values
+# for its further parameters.
+model: null
+model_parameters: {}
+
 # All paper. omega_e and omega_r only scale the axes: e = E/omega_e, r = R/omega_r, τ = t/omega_e.
 parameter_sets:
   map: {s: 3, a: 1000, q_e: 1.0e-3, q_r: 5.0e-4, m_e: 1, m_r: 0.1, omega_e: 1000, omega_r: 2000}
@@ -188,3 +193,32 @@ controls:
   scan_psi_r: [0, 22]
   scan_psi_e: [0, 100]
   scan_cells: 90
+
+# Any model of your own: `snakemake own`. config/brusselator.yaml is an example.
+own_model:
+  file: null
+  parameters: {}
+  initial: {}
+
+own_map:
+  enabled: true
+  x: null # such as {parameter: a, range: [0.2, 2]}
+  y: null
+  cells: [200, 200]
+  rows_per_job: 100
+
+own_runs:
+  enabled: true
+  runs: 5
+  t_end: 100
+  samples: 1001
+
+own_spectrum:
+  enabled: true
+  species: null
+  runs: 1000
+  runs_per_job: 500
+  burn_in: 25
+  interval: 0.1
+  samples: 2048
+  omega_max: 3

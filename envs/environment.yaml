@@ -12,5 +12,6 @@ dependencies:
   - numpy >=2.2
   - pyarrow >=20
   - pydantic >=2.11
+  - python-libsbml >=5.20
   - pyyaml >=6
   - scipy >=1.15

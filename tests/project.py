@@ -72,7 +72,7 @@ def run(command, folder, env=None):
 def jobs_in(log):
     """How many jobs of each rule a log shows, apart from the targets."""
     rules = Counter(re.findall(r"^\s*(?:local)?rule (\w+):$", log, re.MULTILINE))
-    return {rule: count for rule, count in rules.items() if rule not in ("all", "paper")}
+    return {rule: count for rule, count in rules.items() if rule not in ("all", "paper", "own")}
 
 
 def assert_same_table(actual, expected, rtol=1e-9):

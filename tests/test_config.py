@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from crossreg import InputError
 from crossreg.cli.config import override_schema
+from crossreg.locations import CONFIGS
 from crossreg.pipeline.config import load_config, load_config_files
 from crossreg.pipeline.key_reference import key_reference
-from crossreg.pipeline.locations import CONFIGS
 from crossreg.pipeline.stages import Plan
 
 CLEAN = "spectrum:\n  runs: 7000\n  psi_e: 200.0\nparameter_sets:\n  map:\n    q_e: 0.00001\n"

@@ -1,13 +1,14 @@
 import ast
 
-from crossreg.pipeline.locations import PACKAGE
+from crossreg.locations import PACKAGE
 
-BASICS = {"errors", "files", "numbers_from_text", "table", "yaml_file"}
+BASICS = {"errors", "files", "locations", "numbers_from_text", "table", "yaml_file"}
 # What each layer may import of the package, and which libraries it must not.
 LAYERS = {
     "model": (set(), {"llvmlite", "numba", "matplotlib", "pyarrow", "snakemake"}),
     "methods": ({"model"}, {"matplotlib", "pyarrow", "snakemake", "pydantic"}),
-    "experiments": ({"model", "methods"}, {"matplotlib", "pyarrow", "snakemake"}),
+    "model_files": ({"model"}, {"llvmlite", "matplotlib", "pyarrow", "snakemake"}),
+    "experiments": ({"model", "model_files", "methods"}, {"matplotlib", "pyarrow", "snakemake"}),
     "figures": (set(), {"llvmlite", "numba", "pyarrow", "snakemake"}),
     "claims": (set(), {"matplotlib", "pyarrow", "snakemake"}),
     "report": ({"__version__"}, {"matplotlib", "pyarrow", "snakemake"}),

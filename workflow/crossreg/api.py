@@ -1,5 +1,7 @@
 """What `import crossreg` offers."""
 
+from pathlib import Path
+
 from crossreg.errors import CrossregError, InputError, SimulationError
 from crossreg.methods.analysis import fixed_points, stable_point
 from crossreg.methods.esa import first_order as esa_first_order
@@ -11,6 +13,7 @@ from crossreg.methods.ode.orbits import LimitCycle, limit_cycle, solve_ode
 from crossreg.methods.phases import phase_of
 from crossreg.model.cross_regulation import cross_regulation
 from crossreg.model.network import Network
+from crossreg.model_files.load import load_model
 from crossreg.storage import read_table
 
 __all__ = [
@@ -30,9 +33,18 @@ __all__ = [
     "first_passage",
     "fixed_points",
     "limit_cycle",
+    "load_model",
     "phase_of",
     "read_table",
     "simulate",
     "solve_ode",
     "stable_point",
+    "write_sbml",
 ]
+
+
+def write_sbml(network: Network, path: str | Path) -> None:
+    """Write the network as SBML. libSBML, which is slow to load, is imported only here."""
+    from crossreg.model_files import sbml_export
+
+    sbml_export.write_sbml(network, path)

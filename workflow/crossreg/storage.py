@@ -18,6 +18,14 @@ from crossreg.table import Columns, Table
 FORMAT_VERSION = 1
 
 
+class WithoutPandas:
+    """An import hook for our own programs: pyarrow loads pandas if it can, which is slow."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
 def write_table(path: Path, parts: Iterable[Columns], metadata: Mapping[str, Any]) -> None:
     """Write the parts one after the other, so that only one is in memory."""
     stored = {"format_version": FORMAT_VERSION, "version": __version__, **metadata}

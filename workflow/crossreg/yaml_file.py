@@ -9,6 +9,7 @@ import yaml
 from crossreg.errors import InputError
 
 MAX_BYTES = 1_000_000
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 _MAX_DEPTH = 20
 _MAX_VALUES = 100_000
 
@@ -63,7 +64,7 @@ class _Reader:
                 inherited |= value
             elif key in own:
                 raise self.error(key_node, f"the key '{'.'.join((*keys, key))}' is given twice")
-            elif own and value is None and re.match(r"\d", key):
+            elif value is None and own and _DECIMAL_COMMA.fullmatch(f"{[*own.values()][-1]},{key}"):
                 # Inside braces, the comma of `{m_r: 0,1}` starts a new key.
                 place = ".".join((*keys, next(reversed(own))))
                 raise self.error(key_node, f"{place} has a comma: write a decimal point")

@@ -6,6 +6,7 @@ beside_snakefile = Path(str(workflow.current_basedir)).parent
 if (beside_snakefile / "crossreg").is_dir():
     sys.path.insert(0, str(beside_snakefile))
 
-from crossreg.pipeline import locations, session
+from crossreg import locations
+from crossreg.pipeline import session
 
 PLAN = session.start(workflow, config)

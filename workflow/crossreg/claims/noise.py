@@ -106,7 +106,9 @@ def iii_shrinks(evidence: Evidence) -> Finding:
     bistable = cells["phase"] == "III"
     counts = {column: np.sum(cells[column] == "III") for column in _FORMS}
     lost = {column: cells[column][bistable & (cells[column] != "III")] for column in _FORMS}
-    holds = {c: counts[c] <= 0.95 * bistable.sum() and np.mean(lost[c] == "I") > 0.5 for c in _FORMS}
+    holds = {
+        c: counts[c] <= 0.95 * bistable.sum() and np.mean(lost[c] == "I") > 0.5 for c in _FORMS
+    }
     text = f"III has {bistable.sum()} cells in the mean field, {_listed(counts)}."
     return _by_form(holds, min(counts.values()) / bistable.sum(), bistable.sum() ** -0.5 / 2, text)
 

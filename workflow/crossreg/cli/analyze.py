@@ -32,6 +32,7 @@ def analyse(network: Network) -> dict[str, Any]:
         **{key: phase_of(network, theory) if named else None for key, theory in theories.items()},
         "fixed_points": [_describe(point, named) for point in fixed_points(network)],
         "not_isolated": degenerate_faces(network),
+        "events_left_out": [event.name for event in network.events],
     }
 
 
@@ -64,6 +65,8 @@ def _text(result: dict[str, Any]) -> Iterator[str]:
             f"first-order ESA, {result[f'phase_{RESUMMED}']} by the resummed ESA."
         )
     yield "Populations are counts, and eigenvalues are per unit time t."
+    if result["events_left_out"]:
+        yield f"The analysis leaves out the events {', '.join(result['events_left_out'])}."
     for point in result["fixed_points"]:
         kind = f", {point['kind']}" if point["kind"] else ""
         stability = "stable" if point["stable"] else "unstable"
@@ -81,7 +84,7 @@ def _text(result: dict[str, Any]) -> Iterator[str]:
     if not result["fixed_points"]:
         yield "\nNo isolated fixed point was found."
     for present in result["not_isolated"]:
-        yield f"\nFixed points with just {', '.join(present)} present are not isolated, or listed."
+        yield f"\nNot listed: a line or surface of fixed points with just {', '.join(present)}."
 
 
 def _assignments(values: dict[str, float]) -> str:

@@ -3,9 +3,9 @@
 import argparse
 import json
 
+from crossreg.locations import CONFIGS
 from crossreg.pipeline.config import Config
 from crossreg.pipeline.key_reference import key_reference
-from crossreg.pipeline.locations import CONFIGS
 
 
 def execute(args: argparse.Namespace) -> None:

@@ -15,10 +15,16 @@ from crossreg.numbers_from_text import read_real, read_whole
 _EXAMPLES = {
     "analyze": """\
   crossreg analyze --set psi_r=1.17 --set psi_e=8.29
-  crossreg analyze --set psi_r=185.6 --set psi_e=198 --set q_e=1e-5 --set m_r=1 --json""",
+  crossreg analyze --set psi_r=185.6 --set psi_e=198 --set q_e=1e-5 --set m_r=1 --json
+  crossreg analyze brusselator --set b=1.9
+  crossreg analyze my-model.yaml""",
     "simulate": """\
   crossreg simulate --init E=1331 --init R=2454 --runs 1000 --t-end 200 --out runs.parquet
-  crossreg simulate --set psi_r=2.2 --set psi_e=11 --t-end 300 --points 3001 --out cycle.parquet""",
+  crossreg simulate --set psi_r=2.2 --set psi_e=11 --t-end 300 --points 3001 --out cycle.parquet
+  crossreg simulate my-model.xml --runs 1e5 --cores 8 --out many.parquet""",
+    "export": """\
+  crossreg export --set psi_r=2.2 --set psi_e=11 --out cells.xml
+  crossreg export brusselator --out brusselator.xml""",
     "run": """\
   crossreg run --cores 2
   crossreg run --cores 2 paper --configfile my.yaml
@@ -89,6 +95,12 @@ def _parser() -> argparse.ArgumentParser:
         "--out", metavar="F.parquet", type=Path, help="write the columns run, time and the species"
     )
 
+    export = command("export", "write a model as SBML")
+    _add_model_options(export)
+    export.add_argument(
+        "--out", metavar="F.xml", type=Path, required=True, help="the file to write"
+    )
+
     run = command("run", "run the workflow in the current folder")
     run.add_argument("options", nargs="*", help="options and targets for snakemake")
 
@@ -105,7 +117,8 @@ def _add_model_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="cross-regulation",
         metavar="MODEL",
-        help="a YAML or SBML model file (default: cross-regulation, with the paper's map set)",
+        help="a YAML or SBML file, or brusselator, hypergeometric or thymic_influx "
+        "(default: cross-regulation, with the paper's map set)",
     )
     for flag, form, meaning in [
         ("--set", "NAME=VALUE", "set a parameter"),

@@ -1,18 +1,25 @@
 """The network that MODEL, --set and --init describe."""
 
 import argparse
+from pathlib import Path
 
 from crossreg.errors import InputError
-from crossreg.model.cross_regulation import cross_regulation
 from crossreg.model.network import Network
+from crossreg.model_files.load import load_model
 from crossreg.numbers_from_text import read_real
 
 
 def network_from(args: argparse.Namespace) -> Network:
-    if args.model != "cross-regulation":
-        raise InputError(f"unknown model '{args.model}'")
-    network = cross_regulation().with_parameters(**_assignments("--set", args.set))
+    network = load_model(args.model).with_parameters(**_assignments("--set", args.set))
     return network.with_initial(**_assignments("--init", args.init))
+
+
+def check_output(args: argparse.Namespace) -> None:
+    if args.out and args.out.exists():
+        if not args.out.is_file():
+            raise InputError(f"--out {args.out} is not a regular file")
+        if Path(args.model).exists() and args.out.samefile(args.model):
+            raise InputError(f"--out {args.out} would overwrite the model")
 
 
 def _assignments(flag: str, given: list[str]) -> dict[str, float]:

@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from crossreg.pipeline.locations import PROFILES, SNAKEFILE
+from crossreg.locations import PROFILES, SNAKEFILE
 
 
 def execute(args: argparse.Namespace) -> None:

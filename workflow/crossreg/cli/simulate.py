@@ -7,12 +7,11 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
-from crossreg.cli.model_options import network_from
+from crossreg.cli.model_options import check_output, network_from
 from crossreg.errors import InputError
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, Ensemble, simulate
 from crossreg.methods.intervals import mean_and_error
@@ -38,7 +37,7 @@ def execute(args: argparse.Namespace) -> None:
             yield {
                 "run": np.repeat(batch.runs, len(batch.times)),
                 "time": np.tile(batch.times, len(batch.runs)),
-                **{species: batch[species].ravel() for species in network.species},
+                **{key: batch[key].ravel() for key in (*network.species, *network.outputs)},
             }
 
     if args.out:
@@ -68,22 +67,22 @@ def execute(args: argparse.Namespace) -> None:
     print(f"Wrote {args.out}" if args.out else "Give --out F.parquet to keep the trajectories.")
 
 
+def _width(network: Network) -> int:
+    return 2 + len(network.variables) + len(network.outputs)
+
+
 def _check(network: Network, args: argparse.Namespace) -> None:
-    if clash := {"run", "time"}.intersection(network.species):
+    if clash := {"run", "time"}.intersection([*network.species, *network.outputs]):
         raise InputError(f"a species named '{clash.pop()}' clashes with a column of the table")
-    most_points = _MOST_VALUES_IN_A_RUN // (len(network.species) + 2)
+    most_points = _MOST_VALUES_IN_A_RUN // _width(network)
     if args.points > most_points:
         raise InputError(f"--points {args.points}: a run of this model has room for {most_points}")
-    if args.out and args.out.exists():
-        if not args.out.is_file():
-            raise InputError(f"--out {args.out} is not a regular file")
-        if Path(args.model).exists() and args.out.samefile(args.model):
-            raise InputError(f"--out {args.out} would overwrite the model")
+    check_output(args)
 
 
 def _batches(network: Network, args: argparse.Namespace) -> Iterator[Ensemble]:
     times, cores = np.linspace(0, args.t_end, args.points), min(args.cores, os.cpu_count() or 1)
-    fit = _VALUES_IN_A_BATCH // (args.points * (len(network.species) + 2))
+    fit = _VALUES_IN_A_BATCH // (args.points * _width(network))
     size = max(1, fit // DEFAULT_LANES) * DEFAULT_LANES if 16 * fit >= DEFAULT_LANES else 1
     size = min(size, -(-args.runs // cores))
     abandoned, lock = threading.Event(), threading.Lock()

@@ -79,4 +79,6 @@ def cycles_of(survey: Survey, settle: float) -> Columns:
         chosen = chosen[np.isnan(found[0, roots.cell[chosen]]) & ~survey.stable()[chosen]]
     period, low, high = found
     phase = survey.phases(survey.stable())
-    return columns(phase=phase, has_cycle=np.isfinite(period), period=period, E_low=low, E_high=high)
+    return columns(
+        phase=phase, has_cycle=np.isfinite(period), period=period, E_low=low, E_high=high
+    )

@@ -40,15 +40,18 @@ class Runs(Section):
     """Runs in one job. No result depends on it."""
 
 
-class Plane(Section):
+class Cells(Section):
+    cells: tuple[Several, Several]
+    """Cells along the horizontal and the vertical axis; each is evaluated at its centre."""
+    rows_per_job: Count
+    """Rows of cells in one job. No result depends on it."""
+
+
+class Plane(Cells):
     psi_r: Range
     """The range of ψ_r."""
     psi_e: Range
     """The range of ψ_e."""
-    cells: tuple[Several, Several]
-    """Cells along ψ_r and along ψ_e; each is evaluated at its centre."""
-    rows_per_job: Count
-    """Rows of cells in one job. No result depends on it."""
 
 
 class PhaseMap(Plane, Experiment):
@@ -129,7 +132,7 @@ class Perturbation(Runs, Point, Experiment):
         return self
 
 
-class Spectrum(Runs, Point, Experiment):
+class Sampling(Runs):
     burn_in: NonNegative
     """Time discarded at the start of a run."""
     interval: Positive
@@ -138,3 +141,7 @@ class Spectrum(Runs, Point, Experiment):
     """Samples of a run. The frequency step is 2π / (samples × interval)."""
     omega_max: Positive
     """The highest angular frequency in the table; at most π / (4 × interval)."""
+
+
+class Spectrum(Sampling, Point, Experiment):
+    pass

@@ -1,17 +1,21 @@
 """The model that an experiment runs on."""
 
+import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from crossreg.errors import CrossregError, InputError
 from crossreg.experiments.task import Cost
 from crossreg.methods.fixed_points.search import find_roots
-from crossreg.model.cross_regulation import cross_regulation
+from crossreg.methods.lna import Linearisation
 from crossreg.model.network import Network
+from crossreg.model_files.load import BUILT_IN, load_model
 from crossreg.table import Columns
 
 # A network as plain JSON values, which a task can carry.
@@ -25,11 +29,17 @@ class Setup:
     name: str
     seed: int
     parameters: dict[str, float]
+    # For a model from a file: the file, the fingerprint of its network, and initial counts.
+    source: dict[str, Any] | None = None
 
     def model(self, point: Any = None) -> Model:
         """The model, at the psi_r and psi_e of `point` if one is given."""
         place = {"psi_r": point.psi_r, "psi_e": point.psi_e} if point else {}
-        return {"parameters": {**self.parameters, **place}}
+        return {**(self.source or {}), "parameters": {**self.parameters, **place}}
+
+
+def source_of(file: str, initial: Mapping[str, int]) -> dict[str, Any]:
+    return {"file": file, "content": _read(file)[1], "initial": dict(initial)}
 
 
 def build(model: Model) -> Network:
@@ -38,7 +48,17 @@ def build(model: Model) -> Network:
 
 @lru_cache(maxsize=256)
 def _build(model_json: str) -> Network:
-    return cross_regulation(**json.loads(model_json)["parameters"])
+    model = json.loads(model_json)
+    network, content = _read(model.get("file", BUILT_IN))
+    if model.get("content", content) != content:
+        raise InputError(f"{model['file']} has changed since the workflow started")
+    return network.with_parameters(**model["parameters"]).with_initial(**model.get("initial", {}))
+
+
+@lru_cache
+def _read(file: str) -> tuple[Network, str]:
+    network = load_model(file)
+    return network, hashlib.sha256(network.describe().encode()).hexdigest()[:16]
 
 
 def changed(model: Model, **parameters: float) -> Model:
@@ -68,6 +88,10 @@ def simulation_cost(model: Model, duration: float, samples: float = 0) -> Callab
 @lru_cache(maxsize=256)
 def _event_rate(network: Network) -> float:
     """Events per unit time at the busiest fixed point that a run can stay near."""
-    states = np.vstack([find_roots(network, starts=256).states, network.initial_state])
-    attracting = np.all(np.linalg.eigvals(np.nan_to_num(network.jacobian(states))).real < 0, axis=1)
-    return float(network.rates(states[attracting] if attracting.any() else states).sum(1).max())
+    states = network.initial_state[None]
+    # Some models have no fixed points to find, and their start has to serve.
+    with suppress(CrossregError):
+        points = Linearisation(network, find_roots(network, starts=256).states)
+        resting = points.state[points.stable]
+        states = resting if resting.any() else np.vstack([points.state, states])
+    return float(np.nan_to_num(network.rates(states)).sum(axis=1).max())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,17 +15,18 @@ from crossreg.methods.spectra import amplitude_sums, estimate_power, frequencies
 from crossreg.table import Columns, columns
 
 if TYPE_CHECKING:
-    from crossreg.experiments.paper_settings import Spectrum
+    from crossreg.experiments.paper_settings import Sampling, Spectrum
 
 _SAMPLES_IN_MEMORY = 2**19
 
 
 def check(settings: Spectrum, setup: Setup) -> None:
-    stable_point(build(setup.model(settings)))
-    check_sampling(settings)
+    check_request(settings, setup.model(settings), "E")
 
 
-def check_sampling(settings: Any) -> None:
+def check_request(settings: Sampling, model: Model, species: str) -> None:
+    if not stable_point(build(model)).power(species, 0) > 0:
+        raise InputError(f"{species} does not fluctuate at the stable fixed point")
     # At a quarter of the Nyquist frequency, aliasing raises an ω⁻² tail by 5%.
     highest = np.pi / (4 * settings.interval)
     if settings.omega_max > highest:
@@ -43,7 +44,7 @@ def plan(settings: Spectrum, setup: Setup) -> list[Task]:
 
 
 def plan_runs(
-    settings: Any, model: Model, seed: int, species: str, labels: tuple[str | float, ...]
+    settings: Sampling, model: Model, seed: int, species: str, labels: tuple[str | float, ...]
 ) -> list[Task]:
     shared = {"model": model, "seed": seed, "species": species, "labels": labels}
     shared |= settings.model_dump(include={"burn_in", "interval", "samples"})
@@ -64,7 +65,7 @@ def gather(settings: Spectrum, setup: Setup, chunks: Chunks) -> Tables:
     return {"": compare_with_lna(settings, setup.model(settings), "E", chunks)}
 
 
-def compare_with_lna(settings: Any, model: Model, species: str, chunks: Chunks) -> Columns:
+def compare_with_lna(settings: Sampling, model: Model, species: str, chunks: Chunks) -> Columns:
     sums = add_up(result for _, result in chunks)
     omega = frequencies(settings.samples, settings.interval)
     power, error = estimate_power((sums["real"] + 1j * sums["imaginary"]).reshape(-1, len(omega)))

@@ -33,7 +33,7 @@ class Section(BaseModel):
         return given
 
 
-def _rising(ends: tuple[float, float]) -> tuple[float, float]:
+def rising(ends: tuple[float, float]) -> tuple[float, float]:
     if ends[0] >= ends[1]:
         raise ValueError("is an empty range: the first value must be below the second")
     return ends
@@ -54,7 +54,8 @@ Share = Annotated[float, Field(gt=0, le=1), REAL]
 Whole = Annotated[int, Field(ge=0), WHOLE]
 Count = Annotated[int, Field(ge=1, le=2**53), WHOLE]
 Several = Annotated[int, Field(ge=2, le=2**53), WHOLE]
-Range = Annotated[tuple[NonNegative, NonNegative], AfterValidator(_rising)]
+Range = Annotated[tuple[NonNegative, NonNegative], AfterValidator(rising)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$", coerce_numbers_to_str=True)]
+Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 # For `Annotated[list[...], *SET]`: at least one entry, and none twice.
 SET = (Field(min_length=1), AfterValidator(distinct))

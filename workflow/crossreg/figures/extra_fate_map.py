@@ -52,7 +52,13 @@ def draw(
             if row == 0:
                 label = f"share {fate} at $t$ = {cells.settings['horizon']:g}"
                 figure.colorbar(
-                    image, ax=panel, location="top", label=label, aspect=18, shrink=0.85, ticks=[0, 0.5, 1]
+                    image,
+                    ax=panel,
+                    location="top",
+                    label=label,
+                    aspect=18,
+                    shrink=0.85,
+                    ticks=[0, 0.5, 1],
                 )
     handles.append(
         Patch(fc="none", ec=style.INK, lw=0, hatch=_HATCH, label="cycle beside a stable response")

@@ -23,7 +23,9 @@ def draw(forcing: Table, forcing_mean_field: Table, forcing_lna: Table) -> Figur
     threshold.plot(theory["omega"], theory["threshold"], color=style.INK)
     threshold.set(ylabel=r"least $\varepsilon$ that switches", ylim=(0, None))
     power.plot(
-        forcing_lna["omega"], forcing_lna["power"] / forcing_lna["power"].max(), color=style.SPECIES["E"]
+        forcing_lna["omega"],
+        forcing_lna["power"] / forcing_lna["power"].max(),
+        color=style.SPECIES["E"],
     )
     power.set(ylabel=r"$P_E(\omega)$, relative to its peak", ylim=(0, None))
 

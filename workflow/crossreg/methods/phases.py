@@ -7,7 +7,7 @@ import numpy as np
 
 from crossreg.methods import esa
 from crossreg.methods.fixed_points.search import Roots, find_roots
-from crossreg.methods.lna import Linearisation, decays
+from crossreg.methods.lna import Linearisation, decays, solve_or_nan
 from crossreg.model.network import Network, Overrides
 
 PHASES = ("0", "I", "II", "III", "IV")
@@ -22,14 +22,18 @@ def has_phases(network: Network) -> bool:
 def kinds_of(network: Network, states: np.ndarray, overrides: Overrides = None) -> np.ndarray:
     """Extinct without E; tolerant if R cells sustain themselves; else responsive.
 
-    R sustains itself if its own cells make more than half of its production. In the paper's model
-    that means R > 0. With an influx, R is never 0, and a few R cells do not make a clone tolerant.
+    In the paper's model R sustains itself wherever R > 0. With an influx R is never 0, and a few
+    imported cells do not make a clone tolerant. There R sustains itself if it grows more slowly
+    than the square root of the influx, which is how it grows on the border.
     """
     e, r = network.species_index("E"), network.species_index("R")
-    without_r = states * (np.arange(states.shape[-1]) != r)
-    gains = network.stoichiometry[r].clip(min=0)
-    production, influx = (network.rates(n, overrides) @ gains for n in (states, without_r))
-    alive = np.where(production > 2 * influx, TOLERANT, RESPONSIVE)
+    is_r = np.arange(states.shape[-1]) == r
+    influx = network.rates(states * ~is_r, overrides) @ network.stoichiometry[r].clip(min=0)
+    imported = np.zeros_like(influx)
+    if influx.any():
+        response = solve_or_nan(network.jacobian(states, overrides), is_r[:, None] * -1.0)
+        imported = influx * response[..., r, 0]
+    alive = np.where(states[..., r] > 2 * imported, TOLERANT, RESPONSIVE)
     return np.where(states[..., e] > 0, alive, EXTINCT)
 
 

@@ -16,11 +16,23 @@ from numpy.typing import ArrayLike
 from crossreg.errors import InputError, suggest
 from crossreg.model.calculus import differentiate, unroll_powers, weighted_sum
 from crossreg.model.events import Event
-from crossreg.model.expression import ONE, TIME, Evaluator, Expr, name, names_in, number, substitute
+from crossreg.model.expression import (
+    ONE,
+    TIME,
+    Evaluator,
+    Expr,
+    describe,
+    name,
+    names_in,
+    nodes,
+    number,
+    substitute,
+)
 from crossreg.model.parser import NAME, parse_expression
 
 # Kernels hold counts as doubles, which are exact up to here.
 MAX_COUNT = 2**53
+MAX_SPECIES, MAX_REACTIONS, MAX_NODES = 100, 500, 20_000
 # The parameters that `with_forcing` adds. The space keeps them apart from a model's own.
 AMPLITUDE, OMEGA = "forcing amplitude", "forcing omega"
 # Parameter values that vary along the leading axes of an array of states.
@@ -49,31 +61,41 @@ class Network:
     events: tuple[Event, ...] = ()
     # Quantities that are reported beside the species.
     outputs: Mapping[str, Expr] = field(default_factory=dict)
-    # Initial counts that follow the parameters.
+    # Initial values of variables that follow the parameters.
     initial_rules: Mapping[str, Expr] = field(default_factory=dict)
     # Raises InputError for parameter values that the model gives no meaning.
     check_parameters: Callable[[Mapping[str, float]], None] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        check_size(len(self.initial), len(self.reactions))
+        if (size := len(nodes(self.formulas))) > MAX_NODES:
+            raise InputError(f"the formulas have {size} operations; the limit is {MAX_NODES}")
+        for event in self.events:
+            event.switching_times(self.variables)
+        if self.check_parameters:
+            self.check_parameters(self.parameters)
+        self._apply_initial_rules()
         for key, value in self.parameters.items():
             if not math.isfinite(value):
                 raise InputError(f"parameter {key} must be a finite number, not {value}")
-        if not self.initial or not self.reactions:
-            raise InputError("a model needs at least one species and one reaction")
-        for event in self.events:
-            event.switching_times(self.variables)
-        ruled = Evaluator(list(self.initial_rules.values()))(self.parameters)
-        # A concentration times a volume is a whole number only to rounding.
-        ruled = np.where(np.isclose(ruled, np.rint(ruled), rtol=1e-9), np.rint(ruled), ruled)
-        initial = {**self.initial, **dict(zip(self.initial_rules, ruled.tolist(), strict=True))}
-        object.__setattr__(self, "initial", initial)
         for key, count in self.initial.items():
             if not (0 <= count <= MAX_COUNT and float(count).is_integer()):
                 raise InputError(
                     f"the initial count of {key} must be a whole number from 0 to 2^53, not {count}"
                 )
-        if self.check_parameters:
-            self.check_parameters(self.parameters)
+
+    def _apply_initial_rules(self) -> None:
+        initial, parameters = dict(self.initial), dict(self.parameters)
+        values = Evaluator(list(self.initial_rules.values()))(self.parameters)
+        for key, value in zip(self.initial_rules, values.tolist(), strict=True):
+            if key in initial:
+                # A concentration times a volume is a whole number only to rounding.
+                is_whole = math.isclose(value, np.rint(value), rel_tol=1e-12)
+                initial[key] = round(value) if is_whole and math.isfinite(value) else value
+            else:
+                parameters[key] = value
+        object.__setattr__(self, "initial", initial)
+        object.__setattr__(self, "parameters", parameters)
 
     @classmethod
     def from_text(
@@ -111,12 +133,20 @@ class Network:
 
     def with_parameters(self, /, **values: float) -> Network:
         _require_known(values, self.parameters, "parameter")
-        return replace(self, parameters={**self.parameters, **values})
+        return replace(
+            self,
+            parameters={**self.parameters, **values},
+            initial_rules=self._rules_without(values),
+        )
 
     def with_initial(self, /, **counts: float) -> Network:
         _require_known(counts, self.initial, "species")
-        rules = {key: rule for key, rule in self.initial_rules.items() if key not in counts}
-        return replace(self, initial={**self.initial, **counts}, initial_rules=rules)
+        return replace(
+            self, initial={**self.initial, **counts}, initial_rules=self._rules_without(counts)
+        )
+
+    def _rules_without(self, keys: Collection[str]) -> dict[str, Expr]:
+        return {key: rule for key, rule in self.initial_rules.items() if key not in keys}
 
     def starting_at(self, state: ArrayLike) -> Network:
         """The network that starts on the whole counts nearest to `state`."""
@@ -139,6 +169,22 @@ class Network:
     @property
     def species(self) -> tuple[str, ...]:
         return tuple(self.initial)
+
+    @property
+    def formulas(self) -> list[Expr]:
+        in_events = [x for e in self.events for x in (e.trigger, *e.assignments.values())]
+        rates = [reaction.rate for reaction in self.reactions]
+        return [*rates, *in_events, *self.outputs.values(), *self.initial_rules.values()]
+
+    def describe(self) -> str:
+        """Text that is equal for two networks if they compute the same."""
+        events = [
+            (list(e.assignments), e.initially_true, e.persistent, e.values_from_trigger_time)
+            for e in self.events
+        ]
+        values = (list(self.initial.items()), sorted(self.parameters.items()))
+        keys = (list(self.outputs), list(self.initial_rules))
+        return repr((values, keys, events, self.stoichiometry.tolist(), describe(self.formulas)))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -216,6 +262,15 @@ class Network:
         if order is None:
             return values
         return values.reshape(*values.shape[:-1], *[len(self.species)] * (order + 1))
+
+
+def check_size(species: int, reactions: int) -> None:
+    for count, limit, kind in [
+        (species, MAX_SPECIES, "species"),
+        (reactions, MAX_REACTIONS, "reactions"),
+    ]:
+        if not 1 <= count <= limit:
+            raise InputError(f"the model has {count} {kind}; it needs from 1 to {limit}")
 
 
 def parse_equation(text: str, species: Collection[str]) -> tuple[dict[str, int], dict[str, int]]:

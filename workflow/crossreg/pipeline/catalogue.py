@@ -9,6 +9,10 @@ class ExperimentEntry(NamedTuple):
     verb: str  # starts the name of the rule for its tasks
     tables: tuple[str, ...] = ("",)  # the ends of its tables' names
 
+    @property
+    def is_for_own_model(self) -> bool:
+        return self.key.startswith("own_")
+
     def table_name(self, ending: str) -> str:
         return f"{self.key}_{ending}" if ending else self.key
 
@@ -34,6 +38,9 @@ EXPERIMENTS = (
     ExperimentEntry("fate_map", "fate_map", "simulate", ("", "scores", "esa")),
     ExperimentEntry("cycle_map", "cycle_map", "classify"),
     ExperimentEntry("controls", "controls", "compute", ("scans", "scaling", "formulas")),
+    ExperimentEntry("own_map", "own_map", "classify"),
+    ExperimentEntry("own_runs", "own_runs", "simulate", ("", "ode")),
+    ExperimentEntry("own_spectrum", "own_spectrum", "simulate"),
 )
 
 _MAPS = ("phase_map", "phase_map_borders", "phase_map_wide", "phase_map_wide_borders", "rays")
@@ -60,4 +67,7 @@ FIGURES = (
         "extra_fate_map",
         ("fate_map", "fate_map_scores", "fate_map_esa", "cycle_map", "phase_map_borders"),
     ),
+    FigureEntry("extra_own_map", ("own_map",)),
+    FigureEntry("extra_own_runs", ("own_runs", "own_runs_ode")),
+    FigureEntry("extra_own_spectrum", ("own_spectrum",)),
 )

@@ -8,9 +8,10 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from crossreg.errors import InputError, suggest
 from crossreg.experiments import extra_settings as extra
+from crossreg.experiments import own_settings as own
 from crossreg.experiments import paper_settings as paper
-from crossreg.experiments.values import WHOLE, Count, Name, Positive, Section, Whole
-from crossreg.pipeline.locations import CONFIGS
+from crossreg.experiments.values import WHOLE, Count, Name, Positive, Real, Section, Text, Whole
+from crossreg.locations import CONFIGS
 from crossreg.yaml_file import read_yaml
 
 RESULT_FOLDERS = ("benchmarks", "chunks", "figures", "logs", "tables")
@@ -64,6 +65,11 @@ class Config(Section):
     """Work past these estimates is refused before it starts."""
     figures: Figures
     """Output of the figures."""
+    model: Text | None
+    """A model file that stands in for the paper's model. It needs E, R and the paper's parameters,
+    whose values then come from this config."""
+    model_parameters: dict[str, Real]
+    """Values for that model's further parameters, in place of the file's."""
     parameter_sets: dict[Name, ParameterSet]
     """Named values of the model's parameters, apart from ψ_r and ψ_e."""
     phase_map: paper.PhaseMap
@@ -96,6 +102,14 @@ class Config(Section):
     """Where the mean field has a stable cycle."""
     controls: extra.Controls
     """Small calculations that test single claims of the paper."""
+    own_model: own.OwnModel
+    """Any model, for the three experiments below."""
+    own_map: own.OwnMap
+    """Its stable fixed points over two parameters."""
+    own_runs: own.OwnRuns
+    """Its trajectories."""
+    own_spectrum: own.OwnSpectrum
+    """Its spectrum against the LNA."""
 
     @model_validator(mode="after")
     def _parameter_sets_exist(self) -> Self:

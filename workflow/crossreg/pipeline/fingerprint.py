@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from crossreg.pipeline.locations import PACKAGE
+from crossreg.locations import PACKAGE
 
 
 def fingerprint(*parts: Any) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from crossreg.errors import CrossregError, InputError
-from crossreg.storage import read_table, write_table
+from crossreg.storage import WithoutPandas, read_table, write_table
 from crossreg.table import Table
 
 
@@ -43,9 +43,7 @@ def gather(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None
             yield task, chunk.columns
 
     tables = planned.module.gather(planned.settings, planned.setup, chunks())
-    setup = {
-        key: value for key, value in vars(planned.setup).items() if key not in ("name", "seed")
-    }
+    setup = {"parameters": planned.setup.parameters, "model": planned.setup.source}
     metadata = {
         "seed": planned.setup.seed,
         "settings": {**job["planned"]["settings"], **setup, **planned.units},
@@ -111,4 +109,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    sys.meta_path.insert(0, WithoutPandas())
     sys.exit(main())

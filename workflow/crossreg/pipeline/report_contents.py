@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from crossreg.files import atomic_path
+from crossreg.locations import CAPTIONS
 from crossreg.pipeline.catalogue import FIGURES
-from crossreg.pipeline.locations import CAPTIONS
 from crossreg.pipeline.tasks import Planned
 from crossreg.report.page import Panel, Timing, render_page
 from crossreg.table import Table
@@ -33,6 +33,8 @@ def _panel(png: Path, experiments: Sequence[Planned], config: dict[str, Any]) ->
     sets = {section.get("parameter_set") for section in settings.values()}
     if used := {name: values for name, values in config["parameter_sets"].items() if name in sets}:
         settings = {"parameter_sets": used, **settings}
+    if any(key.startswith("own_") for key in settings):
+        settings = {"own_model": config["own_model"], **settings}
     caption = (CAPTIONS / f"{png.stem}.rst").read_text("utf-8")
     return Panel(png.stem, png.read_bytes(), caption, settings)
 

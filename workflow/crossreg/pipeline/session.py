@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from crossreg.locations import PACKAGE
 from crossreg.pipeline.config import load_config, load_config_files
-from crossreg.pipeline.locations import PACKAGE
 from crossreg.pipeline.recovery import recover_from_kill
 from crossreg.pipeline.stages import Plan, exit_on_error
 
@@ -24,7 +24,11 @@ def start(workflow: Any, config: dict[str, Any]) -> Plan:
     search_path = [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
     os.environ["CROSSREG_PYTHONPATH"] = os.pathsep.join(filter(None, search_path))
     modifier = workflow.modifier.path_modifier
-    plan = Plan(validated, lambda path: Path(str(modifier.modify(path, property="output"))))
+
+    def locate(path: str) -> Path:
+        return Path(str(modifier.modify(path, property="output")))
+
+    plan = exit_on_error(lambda: Plan(validated, locate))
     if workflow.is_main_process:
         recover_from_kill()
         plan.renew_stamps()

@@ -13,16 +13,17 @@ from typing import Any
 from snakemake.io import ancient
 
 from crossreg.errors import CrossregError
+from crossreg.locations import CAPTIONS, PACKAGE
 from crossreg.pipeline import freshness
-from crossreg.pipeline.catalogue import EXPERIMENTS, FIGURES, FigureEntry
+from crossreg.pipeline.catalogue import FIGURES, FigureEntry
 from crossreg.pipeline.config import Config
 from crossreg.pipeline.fingerprint import code_fingerprint, fingerprint, style_fingerprint
-from crossreg.pipeline.locations import CAPTIONS, PACKAGE
 from crossreg.pipeline.tasks import (
     DRAWING_MEMORY_MB,
     JOB_MEMORY_MB,
     STORAGE,
     Planned,
+    plan_experiments,
     seconds_of,
     task_fingerprint,
 )
@@ -47,11 +48,10 @@ class Plan:
         """`locate` gives the place of a rule's file, which a module's `prefix` may move."""
         self.config, self.locate = config, locate
         self.folder = f"results/{config.scenario}" if config.scenario else "results"
-        self.experiments = [
-            ExperimentStage(self, Planned.from_config(entry, config)) for entry in EXPERIMENTS
-        ]
-        self.figures = [FigureStage(self, entry) for entry in FIGURES]
+        self.experiments = [ExperimentStage(self, planned) for planned in plan_experiments(config)]
         self.makers = {table: stage for stage in self.experiments for table in stage.outputs}
+        wanted = [entry for entry in FIGURES if self.makers.keys() >= set(entry.tables)]
+        self.figures = [FigureStage(self, entry) for entry in wanted]
         self.claims, self.report = ClaimsStage(self), ReportStage(self)
 
     def renew_stamps(self) -> None:
@@ -62,6 +62,11 @@ class Plan:
     def figure_files(self, prefix: str = "") -> list[str]:
         chosen = [stage for stage in self.figures if stage.name.startswith(prefix)]
         return [path for stage in chosen for path in stage.outputs.values()]
+
+    def own_figure_files(self, wildcards: Any) -> list[str]:
+        if not self.config.own_model.file:
+            sys.exit("Error: config: the target `own` needs own_model.file")
+        return self.figure_files("extra_own")
 
 
 @dataclass(eq=False)
@@ -239,7 +244,11 @@ class ClaimsStage(ReaderStage):
 
     @property
     def table_names(self) -> Sequence[str]:
-        return [name for name in self.plan.makers if not name.startswith("own_")]
+        return [
+            name
+            for name, stage in self.plan.makers.items()
+            if not stage.planned.entry.is_for_own_model
+        ]
 
     @property
     def outputs(self) -> dict[str, str]:

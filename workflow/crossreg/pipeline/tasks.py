@@ -2,14 +2,17 @@
 
 import importlib
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from types import ModuleType
 from typing import Any
 
 from crossreg.errors import CrossregError, InputError
-from crossreg.experiments.setup import Setup
+from crossreg.experiments.setup import Setup, build, source_of
 from crossreg.experiments.task import Cost, Task
+from crossreg.model.cross_regulation import MAP_PARAMETERS
 from crossreg.pipeline.catalogue import EXPERIMENTS, ExperimentEntry
 from crossreg.pipeline.config import Config, Limits
 from crossreg.pipeline.fingerprint import code_fingerprint, fingerprint
@@ -35,12 +38,14 @@ class Planned:
     @classmethod
     def from_config(cls, entry: ExperimentEntry, config: Config) -> "Planned":
         settings = getattr(config, entry.key)
+        if entry.is_for_own_model:
+            return cls(entry, settings, _own_setup(entry.key, config), {})
         chosen = config.parameter_sets[settings.parameter_set]
         units = chosen.model_dump(include={"omega_e", "omega_r"})
         return cls(
             entry,
             settings,
-            Setup(entry.key, config.seed, chosen.model_dump(exclude={*units})),
+            _paper_setup(entry.key, config, chosen.model_dump(exclude={*units})),
             units,
         )
 
@@ -88,7 +93,7 @@ class Planned:
 
     def check(self, limits: Limits) -> None:
         """Refuse an experiment that makes no sense or is too large."""
-        try:
+        with _blame(self.entry.key):
             if hasattr(self.module, "check"):
                 self.module.check(self.settings, self.setup)
             events = sum(map(seconds_of, self.whole_costs)) / SECONDS_PER_EVENT
@@ -98,8 +103,6 @@ class Planned:
             largest = max(JOB_MEMORY_MB + task.cost().memory_mb for task in self.tasks.values())
             memory = max(largest, DRAWING_MEMORY_MB + self.result_mb)
             _require(memory, limits, "memory_mb", "MB in one job")
-        except CrossregError as error:
-            raise InputError(f"config: {self.entry.key}: {error}") from None
 
     def _jobs(self) -> int:
         given, pieces = dict(self.settings), 1
@@ -108,6 +111,54 @@ class Planned:
         if "rows_per_job" in given:
             pieces *= math.ceil(given["cells"][1] / given["rows_per_job"])
         return pieces * len(self.whole_costs)
+
+
+def plan_experiments(config: Config) -> list[Planned]:
+    def is_wanted(entry: ExperimentEntry) -> bool:
+        return not entry.is_for_own_model or bool(
+            config.own_model.file and getattr(config, entry.key).enabled
+        )
+
+    return [Planned.from_config(entry, config) for entry in EXPERIMENTS if is_wanted(entry)]
+
+
+def _own_setup(key: str, config: Config) -> Setup:
+    own = config.own_model
+    with _blame("own_model"):
+        setup = Setup(key, config.seed, own.parameters, source_of(str(own.file), own.initial))
+        build(setup.model())
+    return setup
+
+
+def _paper_setup(key: str, config: Config, parameters: dict[str, float]) -> Setup:
+    with _blame("model_parameters"):
+        for name in config.model_parameters:
+            if name in MAP_PARAMETERS or not config.model:
+                raise InputError(f"'{name}' is not a further parameter of a `model`")
+    if not config.model:
+        return Setup(key, config.seed, parameters)
+    with _blame("model"):
+        source = source_of(config.model, {})
+        network = build({**source, "parameters": {}})
+        missing = [name for name in ("E", "R") if name not in network.species]
+        missing += [name for name in MAP_PARAMETERS if name not in network.parameters]
+        if missing:
+            raise InputError(
+                f"{config.model} lacks {', '.join(missing)}; for such a model use own_model"
+            )
+        if network.events or network.depends_on_time:
+            raise InputError(f"{config.model} has events or depends on time, so it has no phases")
+        setup = Setup(key, config.seed, parameters | config.model_parameters, source)
+        build(setup.model())
+    return setup
+
+
+@contextmanager
+def _blame(key: str) -> Iterator[None]:
+    try:
+        yield
+    except CrossregError as error:
+        raise InputError(f"config: {key}: {error}") from None
 
 
 def task_fingerprint(task: Task) -> str:

@@ -71,6 +71,8 @@ def _turning_point(network: Network, species: int, maxima_only: bool = False) ->
 def _integrate(network: Network, state: np.ndarray, t_end: float, events: Any = None) -> Any:
     from scipy.integrate import solve_ivp
 
+    if network.events:
+        raise InputError(f"event '{network.events[0].name}' cannot be part of the rate equations")
     solution = solve_ivp(
         lambda t, n: network.drift(n, t=t),
         (0, t_end),

@@ -1,0 +1,13 @@
+"""`crossreg export`."""
+
+import argparse
+
+from crossreg.cli.model_options import check_output, network_from
+from crossreg.model_files.sbml_export import write_sbml
+
+
+def execute(args: argparse.Namespace) -> None:
+    network = network_from(args)
+    check_output(args)
+    write_sbml(network, args.out)
+    print(f"Wrote {args.out}")

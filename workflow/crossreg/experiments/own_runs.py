@@ -1,0 +1,57 @@
+"""A few runs of any model, beside its mean field."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossreg.errors import InputError
+from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
+from crossreg.experiments.task import Chunks, Tables, Task
+from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.ode.orbits import solve_ode
+from crossreg.table import Columns, columns
+
+if TYPE_CHECKING:
+    from crossreg.experiments.own_settings import OwnRuns
+
+
+def check(settings: OwnRuns, setup: Setup) -> None:
+    if clash := {"run", "time"}.intersection(build(setup.model()).species):
+        raise InputError(f"a species named '{clash.pop()}' clashes with a column of the table")
+
+
+def plan(settings: OwnRuns, setup: Setup) -> list[Task]:
+    model = setup.model()
+    shared = {"model": model, "t_end": settings.t_end, "samples": settings.samples}
+    held = settings.runs * settings.samples * len(build(model).species)
+    return [
+        Task("mean_field", solve_mean_field, shared),
+        Task(
+            "runs",
+            simulate_runs,
+            {**shared, "seed": setup.seed, "runs": settings.runs},
+            simulation_cost(model, settings.runs * settings.t_end, held),
+        ),
+    ]
+
+
+def gather(settings: OwnRuns, setup: Setup, chunks: Chunks) -> Tables:
+    mean_field, runs = (result for _, result in chunks)
+    return {"": runs, "ode": mean_field}
+
+
+def solve_mean_field(model: Model, t_end: float, samples: int) -> Columns:
+    """No rows for a model with events, which the rate equations leave out."""
+    network = build(model)
+    times = np.linspace(0, t_end, 0 if network.events else samples)
+    states = solve_ode(network, times) if len(times) else np.zeros((0, len(network.species)))
+    return columns(time=times, **species_columns(network, states))
+
+
+def simulate_runs(model: Model, t_end: float, samples: int, seed: int, runs: int) -> Columns:
+    network, times = build(model), np.linspace(0, t_end, samples)
+    result = simulate(network, t_end=t_end, seed=seed, runs=runs, times=times, stream=("own_runs",))
+    counts = species_columns(network, result.samples.reshape(runs * samples, -1))
+    return columns(run=np.repeat(range(runs), samples), time=np.tile(times, runs), **counts)

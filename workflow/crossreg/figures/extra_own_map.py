@@ -1,0 +1,51 @@
+"""Which fixed points of a user's model are stable."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from crossreg.figures import maps, style
+from crossreg.table import Table
+
+_THEORIES = {
+    "stable": "mean field",
+    "stable_esa_first_order": "ESA, first order",
+    "stable_esa_resummed": "ESA, resummed",
+}
+# Paul Tol's light palette.
+_COLOURS = ("#77AADD", "#EE8866", "#44BB99", "#EEDD88", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
+
+
+def draw(own_map: Table) -> Figure:
+    x, y = own_map.settings["x"], own_map.settings["y"]
+    kinds = sorted({kind for column in _THEORIES for kind in own_map[column]} - {"none"})
+    many = colormaps["cividis"](np.linspace(0, 1, len(kinds)))
+    colours = [
+        style.PHASES["0"],
+        *(_COLOURS[: len(kinds)] if len(kinds) <= len(_COLOURS) else many),
+    ]
+    codes = {kind: code for code, kind in enumerate(["none", *kinds])}
+    images = [
+        maps.grid(own_map, np.array([codes[k] for k in own_map[column]])) for column in _THEORIES
+    ]
+
+    figure, axes = style.panels(style.PAGE, 2.7 + 0.17 * (len(codes) // 3), cols=3, sharey=True)
+    place = {"extent": (*x["range"], *y["range"]), "origin": "lower"}
+    look = {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(codes) - 0.5}
+    for index, (panel, image, heading) in enumerate(
+        zip(axes, images, _THEORIES.values(), strict=True)
+    ):
+        panel.imshow(image, aspect="auto", interpolation="none", **place, **look)
+        for code in np.unique(images[0])[1:]:
+            panel.contour(images[0] == code, [0.5], colors=style.INK, linewidths=0.6, **place)
+        panel.set_xlabel(x["parameter"])
+        style.title(panel, index, heading)
+    axes[0].set_ylabel(y["parameter"])
+    style.legend_below(
+        figure,
+        3,
+        [Patch(fc=colours[code], label=f"stable: {kind}") for kind, code in codes.items()],
+    )
+    return figure

@@ -1,0 +1,1 @@
+"""Networks from and to files: a short YAML form, and SBML."""
