@@ -37,6 +37,7 @@ verify: env
 	$(BIN)/python -m verification.dsmts "$$DSMTS_DIR"
 
 bench: env
+	-$(MAKE) $(VENV)/.extra-peers
 	$(BIN)/python -m benchmarks
 
 reference: env

@@ -1,5 +1,6 @@
-"""Where the workflow's own files are, in a checkout and in an installed wheel."""
+"""Where the workflow's own files are, in a checkout and in a wheel, and where its cache is."""
 
+import os
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -9,3 +10,11 @@ CAPTIONS = ROOT / "workflow" / "report"
 PROFILES = ROOT / "workflow" / "profiles"
 CONFIGS = ROOT / "config"
 ENVIRONMENT = ROOT / "envs" / "environment.yaml"
+
+
+def cache_directory() -> Path:
+    if chosen := os.environ.get("CROSSREG_CACHE_DIR"):
+        return Path(chosen)
+    # Path.home() raises for a user without a home, as in some containers.
+    default = os.path.expanduser("~/.cache")  # noqa: PTH111
+    return Path(os.environ.get("XDG_CACHE_HOME") or default) / "crossreg"

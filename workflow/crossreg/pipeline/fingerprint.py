@@ -3,12 +3,19 @@
 import ast
 import hashlib
 import json
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from crossreg.locations import PACKAGE
+from crossreg.files import atomic_path
+from crossreg.locations import PACKAGE, cache_directory
+
+_OWN_SOURCE = Path(__file__).read_bytes()
+# The code that every job runs through, besides its experiment or figure.
+STORAGE = "crossreg.storage"
 
 
 def fingerprint(*parts: Any) -> str:
@@ -28,6 +35,10 @@ def code_fingerprint(*modules: str) -> str:
     return fingerprint(seen)
 
 
+def call_fingerprint(module: str, function: str, arguments: Any) -> str:
+    return fingerprint(function, arguments, code_fingerprint(module, STORAGE))
+
+
 def style_fingerprint(path: Path) -> str:
     lines = (line.split("#")[0].split() for line in path.read_text("utf-8").splitlines())
     return fingerprint([line for line in lines if line])
@@ -39,10 +50,19 @@ def _path_of(module: str) -> Path:
 
 @cache
 def _read_module(module: str) -> tuple[str, list[str]]:
-    tokens = list(_tokens(ast.parse(_path_of(module).read_bytes())))
-    # A kernel is named in a string, since it is imported only to be compiled.
-    mentioned = {token for token in tokens if token.startswith("crossreg.")}
-    return fingerprint(tokens), [name for name in mentioned if _path_of(name).is_file()]
+    source = _path_of(module).read_bytes()
+    # Every job checks its code, and parsing it all would take longer than some jobs do.
+    memo = cache_directory() / f"{hashlib.sha256(source + _OWN_SOURCE).hexdigest()[:32]}.json"
+    try:
+        digest, mentioned = json.loads(memo.read_bytes())
+    except (OSError, ValueError):
+        tokens = list(_tokens(ast.parse(source)))
+        # A kernel is named in a string, since it is imported only to be compiled.
+        mentioned = sorted({token for token in tokens if re.fullmatch(r"crossreg(\.\w+)+", token)})
+        digest = fingerprint(tokens)
+        with suppress(OSError), atomic_path(memo) as scratch:
+            scratch.write_text(json.dumps([digest, mentioned]))
+    return digest, [name for name in mentioned if _path_of(name).is_file()]
 
 
 def _tokens(node: Any) -> Iterator[str]:

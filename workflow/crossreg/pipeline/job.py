@@ -13,11 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from crossreg.errors import CrossregError, InputError
+from crossreg.pipeline.fingerprint import call_fingerprint
 from crossreg.storage import WithoutPandas, read_table, write_table
 from crossreg.table import Table
 
 
 def compute(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+    if call_fingerprint(job["module"], job["function"], job["arguments"]) != job["fingerprint"]:
+        raise InputError("crossreg's code has changed since the workflow started; run it again")
     function = getattr(importlib.import_module(job["module"]), job["function"])
     result = function(**job["arguments"])
     metadata = {

@@ -17,11 +17,10 @@ from crossreg.locations import CAPTIONS, PACKAGE
 from crossreg.pipeline import freshness
 from crossreg.pipeline.catalogue import FIGURES, FigureEntry
 from crossreg.pipeline.config import Config
-from crossreg.pipeline.fingerprint import code_fingerprint, fingerprint, style_fingerprint
+from crossreg.pipeline.fingerprint import STORAGE, code_fingerprint, fingerprint, style_fingerprint
 from crossreg.pipeline.tasks import (
     DRAWING_MEMORY_MB,
     JOB_MEMORY_MB,
-    STORAGE,
     Planned,
     plan_experiments,
     seconds_of,

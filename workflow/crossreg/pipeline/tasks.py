@@ -15,13 +15,11 @@ from crossreg.experiments.task import Cost, Task
 from crossreg.model.cross_regulation import MAP_PARAMETERS
 from crossreg.pipeline.catalogue import EXPERIMENTS, ExperimentEntry
 from crossreg.pipeline.config import Config, Limits
-from crossreg.pipeline.fingerprint import code_fingerprint, fingerprint
+from crossreg.pipeline.fingerprint import STORAGE, call_fingerprint, code_fingerprint, fingerprint
 
 # Measured with AVX-512 on one core; see docs/performance.md.
 SECONDS_PER_EVENT = 3e-9
 JOB_MEMORY_MB, DRAWING_MEMORY_MB = 300, 400
-# The code that every job runs through, besides its experiment or figure.
-STORAGE = "crossreg.storage"
 
 
 def seconds_of(cost: Cost) -> float:
@@ -162,8 +160,7 @@ def _blame(key: str) -> Iterator[None]:
 
 
 def task_fingerprint(task: Task) -> str:
-    code = code_fingerprint(task.function.__module__, STORAGE)
-    return fingerprint(task.function.__name__, task.arguments, code)
+    return call_fingerprint(task.function.__module__, task.function.__name__, task.arguments)
 
 
 def _require(needed: float, limits: Limits, key: str, unit: str) -> None:

@@ -5,7 +5,14 @@ import numpy as np
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS
 from crossreg.methods.gillespie.triggers import fail, load_point, make_events, some_trigger_rises
-from crossreg.methods.gillespie.work import BLOCKS, BUSY_LANES, FAILURE, NEXT_RUN, Work
+from crossreg.methods.gillespie.work import (
+    BLOCKS,
+    BUSY_LANES,
+    FAILURE,
+    NEXT_RUN,
+    ROWS_PER_BLOCK,
+    Work,
+)
 from crossreg.methods.native.numba_support import call_generated, kernel, lowest_set_bit
 
 _GAMMA = np.uint64(GOLDEN_GAMMA)
@@ -38,7 +45,7 @@ def run(w: Work) -> int:
 @kernel
 def _serve(w: Work, lane: int) -> None:
     """Take what is due from a lane's block, and restart the lane if the block is cut short."""
-    history, finding, last = w.history, _NOTHING, len(w.history) - 1
+    history, finding, last = w.history, _NOTHING, ROWS_PER_BLOCK
     pause = w.pauses[w.next_pause[lane]]
     if w.alarms[0] >> lane & 1:
         finding, last = _inspect(w, lane, pause)
@@ -67,7 +74,7 @@ def _serve(w: Work, lane: int) -> None:
 @kernel
 def _inspect(w: Work, lane: int, pause: float) -> tuple[int, int]:
     """Read a block row by row: the first thing that ends it, and the last row that counts."""
-    history, last = w.history, len(w.history) - 1
+    history, last = w.history, ROWS_PER_BLOCK
     for row in range(last + 1):
         if history[row, 0, lane] > pause:
             return _NOTHING, row
@@ -104,24 +111,36 @@ def _rates_are_sound(w: Work, lane: int, row: int, pause: float) -> bool:
 
 @kernel
 def _row_at(w: Work, lane: int, beyond: int, time: float) -> int:
-    """The last row before `beyond` that is not later than `time`, by branch-free bisection."""
-    row, span = 0, beyond
-    while span > 1:
-        half = span >> 1
-        row += half * (w.history[row + half, 0, lane] <= time)
-        span -= half
-    return row
+    """The last row before `beyond` that is not later than `time`.
+
+    It counts every eighth row and then the rows between. Unlike the steps of a bisection, those
+    comparisons do not wait for each other.
+    """
+    coarse = fine = 0
+    for row in range(8, ROWS_PER_BLOCK, 8):
+        coarse += (row < beyond) & (w.history[row, 0, lane] <= time)
+    first = np.uint64(8 * coarse)
+    for offset in range(1, 8):
+        row = first + np.uint64(offset)
+        fine += (row < np.uint64(beyond)) & (w.history[row, 0, lane] <= time)
+    return 8 * coarse + fine
 
 
 @kernel
 def _take_samples(w: Work, lane: int, last: int, before: float) -> None:
     index, sample = w.run[lane], w.next_sample[lane]
     while w.times[sample] < before:
-        row = _row_at(w, lane, last, w.times[sample])
-        for i in range(len(w.initial)):
-            w.samples[index, sample, i] = w.history[row, 1 + i, lane]
+        _record(w, lane, _row_at(w, lane, last, w.times[sample]), index, sample)
         sample += 1
     w.next_sample[lane] = sample
+
+
+@kernel
+def _record(w: Work, lane: int, row: int, index: int, sample: int) -> None:
+    for i in range(w.species):
+        w.samples[index, sample, i] = w.history[row, 1 + i, lane]
+    for i in range(w.parameter_samples.shape[2]):
+        w.parameter_samples[index, sample, i] = w.history[row, 1 + w.species + i, lane]
 
 
 @kernel
@@ -161,7 +180,7 @@ def _start_segment(w: Work, lane: int, time: float) -> None:
 def _end_segment(w: Work, lane: int, row: int) -> None:
     """Take the lane back to `row`, the last state that really occurred."""
     whole_blocks = w.counters[BLOCKS] - w.started[lane] - 1
-    w.events[w.run[lane]] += whole_blocks * (len(w.history) - 1) + row
+    w.events[w.run[lane]] += whole_blocks * ROWS_PER_BLOCK + row
     for column in range(1, w.history.shape[1]):
         w.history[-1, column, lane] = w.history[row, column, lane]
 
@@ -169,10 +188,10 @@ def _end_segment(w: Work, lane: int, row: int) -> None:
 @kernel
 def _end_run(w: Work, lane: int, time: float, stopped: bool) -> None:
     index = w.run[lane]
-    for i in range(len(w.initial)):
-        value = w.final[index, i] = w.history[-1, 1 + i, lane]
-        for sample in range(w.next_sample[lane], w.samples.shape[1]):
-            w.samples[index, sample, i] = value
+    for i in range(w.species):
+        w.final[index, i] = w.history[-1, 1 + i, lane]
+    for sample in range(w.next_sample[lane], w.samples.shape[1]):
+        _record(w, lane, ROWS_PER_BLOCK, index, sample)
     w.end_time[index], w.stopped[index] = time, stopped
     w.counters[BUSY_LANES] &= ~(1 << lane)
     w.counters[work.RUNS_DONE] += 1

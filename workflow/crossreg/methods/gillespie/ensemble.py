@@ -13,6 +13,7 @@ from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.failures import explain
 from crossreg.methods.gillespie.layout import prepare
 from crossreg.methods.gillespie.streams import Stream, stream_key
+from crossreg.methods.native.cache import processor
 from crossreg.methods.native.kernel import bind_kernel
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
@@ -74,7 +75,9 @@ def simulate(
     sample_times = np.asarray(times, dtype=np.float64)
     _check_request(t_end, indices, sample_times, kicks)
     if lanes is None:
-        lanes = 1 if len(indices) == 1 else DEFAULT_LANES
+        # Two vectors hide each other's latency, as long as they fit in the registers.
+        is_small = len(network.variables) <= 4 and "+avx512f" in processor()[1]
+        lanes = 1 if len(indices) == 1 else DEFAULT_LANES if is_small else DEFAULT_LANES // 2
     if not 1 <= lanes <= MAX_LANES:
         raise InputError(f"lanes must be from 1 to {MAX_LANES}, not {lanes}")
 
@@ -92,14 +95,14 @@ def simulate(
             done = float(w.counters[work.RUNS_DONE] + under_way)
             progress(done - reported)
             reported = done
-    steps = int(w.counters[work.BLOCKS]) * (len(w.history) - 1) * lanes
+    steps = int(w.counters[work.BLOCKS]) * work.ROWS_PER_BLOCK * lanes
     return Ensemble(
         species=network.species,
         runs=indices,
         times=sample_times,
-        samples=w.samples[..., : w.species].astype(np.int64),
-        outputs=_outputs(network, sample_times, w.samples),
-        final=w.final[:, : w.species].astype(np.int64),
+        samples=w.samples,
+        outputs=_outputs(network, sample_times, w),
+        final=w.final,
         end_time=w.end_time,
         stopped=w.stopped.view(bool),
         events=w.events,
@@ -107,8 +110,9 @@ def simulate(
     )
 
 
-def _outputs(network: Network, times: np.ndarray, samples: np.ndarray) -> dict[str, np.ndarray]:
-    sampled = dict(zip(network.variables, np.moveaxis(samples, -1, 0), strict=True))
+def _outputs(network: Network, times: np.ndarray, w: work.Work) -> dict[str, np.ndarray]:
+    paths = [*np.moveaxis(w.samples, -1, 0), *np.moveaxis(w.parameter_samples, -1, 0)]
+    sampled = dict(zip(network.variables, paths, strict=True))
     values = Evaluator(list(network.outputs.values()))(
         {**network.parameters, **sampled, TIME: times}
     )

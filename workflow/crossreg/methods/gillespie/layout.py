@@ -7,12 +7,11 @@ import numpy as np
 
 from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.step import compile_step
-from crossreg.methods.gillespie.work import Work
+from crossreg.methods.gillespie.work import ROWS_PER_BLOCK, Work
 from crossreg.methods.native.lowering import compile_expressions
 from crossreg.model.expression import TIME, Evaluator, name, substitute
 from crossreg.model.network import Network
 
-ROWS_PER_BLOCK = 64
 # About a tenth of a second.
 _BLOCKS_PER_CALL = 2**15
 _LATER = "time of the step"
@@ -76,8 +75,9 @@ def prepare(
         event_values=np.zeros(len(events) + len(targets)),
         pending=np.zeros(len(events), np.int64),
         saved=np.zeros(len(targets)),
-        samples=np.empty((len(runs), len(times), len(variables))),
-        final=np.empty((len(runs), len(variables))),
+        samples=np.empty((len(runs), len(times), species), np.int64),
+        parameter_samples=np.empty((len(runs), len(times), len(variables) - species)),
+        final=np.empty((len(runs), species), np.int64),
         end_time=np.empty(len(runs)),
         stopped=np.zeros(len(runs), np.uint8),
         events=np.zeros(len(runs), np.int64),

@@ -1,6 +1,8 @@
 """A network in the form that the kernel is generated from."""
 
 from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +34,7 @@ class Program:
     def of(cls, network: Network) -> "Program":
         variables = network.variables
         rates, thinned = network.rate_expressions(variables), network.depends_on_time
-        pace = bound_on_total(rates) if thinned else sum(rates[1:], rates[0])
+        pace = bound_on_total(rates) if thinned else running_sums(rates)[-1]
         triggers = [event.trigger for event in network.events]
         assigned = [value for event in network.events for value in event.assignments.values()]
         fixed = {key: value for key, value in network.parameters.items() if key not in variables}
@@ -52,13 +54,43 @@ class Program:
             constants=Evaluator(constants)(fixed),
         )
 
+    def cannot_turn_negative(self, variable: int) -> bool:
+        """Whether each reaction that takes n of it has X (X − 1) … (X − n + 1) in its rate."""
+        count = name(self.variables[variable])
+        return all(
+            (Expr("sub", count, number(i)) if i else count) in _factors(rate)
+            for rate, change in zip(self.rates, self.stoichiometry[variable], strict=True)
+            for i in range(-int(change))
+        )
+
     def describe(self) -> str:
         """All that the vector loop depends on."""
         expressions = describe([self.pace, *self.rates, *self.triggers])
         return repr((self.variables, self.stoichiometry.tolist(), self.is_thinned, expressions))
 
 
+def running_sums(terms: list[Any]) -> list[Any]:
+    """Added two at a time, which halves the chain of dependent additions.
+
+    As in a plain running sum, none is below the one before, and a term of 0 repeats it exactly.
+    """
+    sums: list[Any] = []
+    for first in range(0, len(terms), 2):
+        pair = list(accumulate(terms[first : first + 2]))
+        sums += [sums[-1] + part for part in pair] if sums else pair
+    return sums
+
+
 def bound_on_total(rates: list[Expr]) -> Expr:
     # A bound below zero belongs to a negative rate, which the next step will report.
     total = sum(upper_bounds(rates, BOUND_UNTIL), ZERO)
     return Expr("where", Expr("le", total, ZERO), ZERO, total)
+
+
+def _factors(product: Expr) -> set[Expr]:
+    found, pending = set(), [product]
+    while pending:
+        if (node := pending.pop()) not in found:
+            found.add(node)
+            pending += {"mul": node.args, "div": node.args[:1]}.get(node.op, ())
+    return found

@@ -5,13 +5,12 @@ history, and afterwards names the lanes whose history the driver has to read.
 """
 
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from crossreg.methods.gillespie import vector_random
-from crossreg.methods.gillespie.program import BOUND_UNTIL, Program
+from crossreg.methods.gillespie.program import BOUND_UNTIL, Program, running_sums
 from crossreg.methods.native import cache
 from crossreg.methods.native.lowering import lower
 from crossreg.methods.native.simd import WORD, Floats, Function, Mask, Words
@@ -38,8 +37,7 @@ class StepWriter:
 
         # An event's random numbers are drawn a pass ahead, while the processor waits for the rates.
         def one_pass(row: Any, carried: list[Any]) -> list[Any]:
-            stepped = self.step(row, carried[4:7], carried[7], carried[8:])
-            return [*_draw(carried[:4]), *stepped]
+            return [*_draw(carried[:4]), *self.step(row, carried[4:7], carried[7], carried[8:])]
 
         first_draw = _draw([f.load(self.generators, word).bits() for word in range(4)])
         carried = f.loop(self.rows - 1, [*first_draw, f.constant(0.0).bits(), *start], one_pass)
@@ -53,7 +51,10 @@ class StepWriter:
         for column, changes in enumerate(self.program.stoichiometry, start=1):
             floor = f.broadcast(floors, column - 1)
             # Large counts cannot fall to their floor within a block, and need no look.
-            with f.if_any(start[column] + self.rows * min(changes.min(), 0) <= floor):
+            in_reach = start[column] + self.rows * min(changes.min(), 0) <= floor
+            if self.program.cannot_turn_negative(column - 1):
+                in_reach &= floor.equals(0.0)
+            with f.if_any(in_reach):
                 f.set_bits(alarms, self.lowest(column, end[column]) <= floor)
         if self.program.triggers:
             f.set_bits(alarms, self.any_trigger_flips(triggered))
@@ -62,10 +63,10 @@ class StepWriter:
     def step(self, row: Any, numbers: list[Floats], signs: Words, state: list[Floats]) -> list[Any]:
         """Record the state; return the sign bits of all rates so far, and the next state."""
         self.store_row(row, state)
-        program, (k, s, chooser), (time, *values) = self.program, numbers, state
+        program, (k, m, chooser), (time, *values) = self.program, numbers, state
         (pace,) = self.evaluate([program.pace], state)
         # 0 · pace makes the time NaN if the pace is infinite.
-        later = pace.fma(0.0, time) + vector_random.negative_log(k, s) / pace
+        later = pace.fma(0.0, time) + vector_random.negative_log(k, m) / pace
         target = chooser.fma(pace, -pace)
         changes = program.stoichiometry
         if program.is_thinned:
@@ -77,7 +78,7 @@ class StepWriter:
         rates = self.evaluate(program.rates, [time, *values])
         for rate in rates:
             signs |= rate.bits()
-        sums = list(accumulate(rates))
+        sums = running_sums(rates)
         if program.is_thinned:
             signs |= (sums[-1] < np.inf).select(0.0, -1.0).bits()
         below = [target < partial_sum for partial_sum in sums[: changes.shape[1] - 1]]
@@ -118,6 +119,12 @@ class StepWriter:
 
 def _changed(count: Floats, changes: np.ndarray, below: list[Mask]) -> Floats:
     """The count after the first reaction whose partial sum lies above the target."""
+    if len(changes) > 8:
+        # Few of many reactions touch a species, so one masked addition for each is least work.
+        for j in np.flatnonzero(changes):
+            fired = ~below[-1] if j == len(below) else below[j] ^ below[j - 1] if j else below[0]
+            count = fired.select(count + changes[j], count)
+        return count
     result = count + changes[-1] if changes[-1] else count
     for j in reversed(range(len(below))):
         if changes[j] != changes[j + 1]:

@@ -43,15 +43,15 @@ def open_uniform(word: Words) -> Floats:
 
 
 def reduce_for_log(u: Floats) -> tuple[Floats, Floats]:
-    """k and s with −log u = 2 atanh(s) − k log 2, for a positive normal double."""
-    # u = 2^k m with m in [√½, √2).
+    """k and m with u = 2^k m and m in [√½, √2), for a positive normal double."""
     shifted = u.bits() - _bits(math.sqrt(0.5))
     m = ((shifted & _MANTISSA) + _bits(math.sqrt(0.5))).as_floats()
-    return shifted.signed_top(12), (1.0 - m) / (1.0 + m)
+    return shifted.signed_top(12), m
 
 
-def negative_log(k: Floats, s: Floats) -> Floats:
+def negative_log(k: Floats, m: Floats) -> Floats:
     """−log u from `reduce_for_log(u)`. A call to the C library would not be vectorised."""
+    s = (1.0 - m) / (1.0 + m)  # so that −log m = 2 atanh(s)
     square = s * s
     fourth = square * square
     # Pairing the terms halves the chain of dependent operations.

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+ROWS_PER_BLOCK = 64
 # What the driver returns.
 PAUSED, FINISHED, BAD_RATE, NEGATIVE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(6)
 # Places in `Work.counters`. FAILED_AT is a row of the history, an assignment or an event.
@@ -52,6 +53,7 @@ class Work(NamedTuple):
     saved: np.ndarray  # [assignment]
     # The results, by run.
     samples: np.ndarray
+    parameter_samples: np.ndarray
     final: np.ndarray
     end_time: np.ndarray
     stopped: np.ndarray

@@ -18,20 +18,13 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from crossreg.files import atomic_path
+from crossreg.locations import PACKAGE, cache_directory
 
 ENTRY = "crossreg_entry"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 # An engine owns its machine code, so it stays here for the life of the process.
 _engines: dict[str, llvm.ExecutionEngine] = {}
 _llvm_lock = threading.RLock()
-
-
-def cache_directory() -> Path:
-    if chosen := os.environ.get("CROSSREG_CACHE_DIR"):
-        return Path(chosen)
-    # Path.home() raises for a user without a home, as in some containers.
-    default = os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(os.environ.get("XDG_CACHE_HOME") or default) / "crossreg"
 
 
 @cache
@@ -76,6 +69,9 @@ def optimise(ir_text: str) -> llvm.ModuleRef:
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != ENTRY:
             value.linkage = "internal"
+    for function in module.functions:
+        if not function.is_declaration and function.name != ENTRY:
+            function.add_function_attribute("alwaysinline")
     module.verify()
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
     passes.getModulePassManager().run(module, passes)
@@ -89,7 +85,7 @@ def optimise(ir_text: str) -> llvm.ModuleRef:
 
 @cache
 def _source_beside(module: str) -> str:
-    folder = Path(__file__).parents[3].joinpath(*module.split(".")[:-1])
+    folder = PACKAGE.parent.joinpath(*module.split(".")[:-1])
     code = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
     return hashlib.sha256(code).hexdigest()
 

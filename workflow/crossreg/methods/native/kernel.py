@@ -10,12 +10,12 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from crossreg.errors import CrossregError
+from crossreg.locations import PACKAGE
 from crossreg.methods.native.cache import load
 
 
@@ -46,7 +46,7 @@ def bind_kernel(module: str, work: Any) -> Callable[[], int]:
 def _translate(recipe: str) -> str:
     """Run numba in a process of its own, where the caller's numba settings do not apply."""
     environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
-    search_path = [str(Path(__file__).parents[3]), *filter(None, sys.path)]
+    search_path = [str(PACKAGE.parent), *filter(None, sys.path)]
     # The cache optimises the code, once and as a whole.
     environment |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(search_path)}
     command = [sys.executable, "-P", "-m", "crossreg.methods.native.translate", recipe]
