@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint verify bench reference clean
+.PHONY: all env test lint verify bench bench-pipeline lock reference clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -15,6 +15,7 @@ $(VENV)/.installed: pyproject.toml envs/requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit("crossreg needs Python 3.11 or newer; try make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(PIP) -e .
+	$(BIN)/python -m compileall -q workflow/crossreg
 	touch $@
 
 # One optional extra of pyproject.toml.
@@ -39,6 +40,14 @@ verify: env
 bench: env
 	-$(MAKE) $(VENV)/.extra-peers
 	$(BIN)/python -m benchmarks
+
+bench-pipeline: env
+	$(BIN)/python -m benchmarks.pipeline
+
+# Pin what is installed; run it in a new environment of the oldest supported Python.
+lock:
+	$(BIN)/python -m pip install --quiet --upgrade -e '.[cluster,lint,peers,test]'
+	$(BIN)/python -m pip list --format=freeze --exclude crossreg --exclude pip --exclude setuptools > envs/requirements.lock
 
 reference: env
 	$(BIN)/crossreg config schema > config/config.schema.json

@@ -58,9 +58,8 @@ def cold(scratch: Path) -> None:
     idle = statistics.median(snakemake(folder, "--cores", "2", "paper")[0] for _ in range(5))
     print(f"nothing to do: {idle:.2f} s")
     words = ("crossreg", "simulate", "--runs", "16", "--t-end", "0.01", "--out", "runs.parquet")
-    print(
-        f"warm `crossreg simulate`: {statistics.median(timed(folder, *words)[0] for _ in range(5)):.2f} s"
-    )
+    start = statistics.median(timed(folder, *words)[0] for _ in range(5))
+    print(f"warm `crossreg simulate`: {start:.2f} s")
     alone, _ = snakemake(scratch / "one", "--cores", "1", "paper")
     print(f"cold `paper`, 1 core: {alone:.1f} s, {alone / wall:.2f} times as long")
 
@@ -74,7 +73,8 @@ def scaling(scratch: Path) -> None:
             measured.append((wall, max(mb for *_, mb in jobs(folder))))
         (small, small_mb), (large, large_mb) = measured
         print(
-            f"{table} at ten times the size: {large / small:.1f} times as long; largest job {small_mb:.0f} MB, then {large_mb:.0f} MB"
+            f"{table} at ten times the size: {large / small:.1f} times as long; "
+            f"largest job {small_mb:.0f} MB, then {large_mb:.0f} MB"
         )
 
 

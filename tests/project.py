@@ -21,7 +21,7 @@ class Project:
 
     @classmethod
     def fresh(cls, root):
-        for folder in ("workflow", "config", "envs"):
+        for folder in ("workflow", "config", "envs", "profiles"):
             shutil.copytree(CHECKOUT / folder, root / folder)
         shutil.copy(CHECKOUT / "Snakefile", root)
         return cls(root)

@@ -36,8 +36,8 @@ class Linearisation:
 
     @cached_property
     def hessian(self) -> np.ndarray:
-        full = self.basis.T @ self.network.hessian(self.state, self.overrides) @ self.basis
-        return np.einsum("kl,...kij->...lij", self.basis, full)
+        full, basis = self.network.hessian(self.state, self.overrides), self.basis
+        return np.einsum("kl,im,jn,...kij->...lmn", basis, basis, basis, full, optimize=True)
 
     @cached_property
     def eigenvalues(self) -> np.ndarray:

@@ -56,7 +56,18 @@ class Survey:
         """For each fixed point."""
         if theory == MEAN_FIELD:
             return self.points.stable
-        return decays({FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory](self.points))
+        correct = {FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory]
+        stable, (noisy, points) = self.points.stable.copy(), self._noisy
+        stable[noisy] = decays(correct(points))
+        return stable
+
+    @cached_property
+    def _noisy(self) -> tuple[np.ndarray, Linearisation]:
+        """Where nothing fires there is no noise to correct for."""
+        states, overrides = self.roots.states, self.roots.overrides
+        noisy = self.network.rates(states, overrides).any(axis=1)
+        chosen = {key: values[noisy] for key, values in overrides.items()}
+        return noisy, Linearisation(self.network, states[noisy], chosen)
 
     @cached_property
     def centres(self) -> np.ndarray:

@@ -14,7 +14,7 @@ from snakemake.io import ancient
 
 from crossreg.errors import CrossregError
 from crossreg.locations import CAPTIONS, PACKAGE
-from crossreg.pipeline import freshness
+from crossreg.pipeline import freshness, warm_up
 from crossreg.pipeline.catalogue import FIGURES, FigureEntry
 from crossreg.pipeline.config import Config
 from crossreg.pipeline.fingerprint import STORAGE, code_fingerprint, fingerprint, style_fingerprint
@@ -149,6 +149,7 @@ class ExperimentStage(Stage):
     def _chunks(self) -> list[str]:
         # Snakemake asks for these while it builds the graph, and only if the tables are wanted.
         if self.is_stale:
+            warm_up.start_in_background()
             exit_on_error(lambda: self.planned.check(self.plan.config.limits))
         return [self.chunk.format(task=name) for name in self.planned.tasks]
 
