@@ -42,6 +42,7 @@ def check(config):
         CLEAN + "escape:\n  # runs: 5\n",
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
+        CLEAN.replace(": ", ":\xa0"),
         json.dumps(yaml.safe_load(CLEAN)),
     ],
 )

@@ -157,3 +157,13 @@ def test_progress_adds_up_to_the_runs():
     assert len(steps) > 1
     assert min(steps) >= 0
     assert sum(steps) == pytest.approx(20)
+
+
+def test_a_seed_gives_the_runs_that_it_always_gave():
+    """Users' published numbers depend on this; the other tests show that the runs are right."""
+    options = {"seed": 1, "runs": 2, "kicks": [Kick(1, 0.8)], "stream": ("a", 1)}
+    result = simulate(cross_regulation(), t_end=2, **options)
+    assert (result.final.tolist(), result.events.tolist()) == (
+        [[1535, 1641], [1479, 1643]],
+        [6221, 6435],
+    )

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -48,3 +50,9 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(path):
     with pytest.raises(OSError):  # noqa: PT011
         write_table(path, parts(), {})
     assert [file.read_bytes() for file in path.parent.iterdir()] == [before]
+
+
+def test_the_first_format_still_opens():
+    table = read_table(Path(__file__).parent / "data/format-1.parquet")
+    assert table.row(1) == {"omega": 0.5, "runs": 6000, "phase": "III", "stable": False}
+    assert table.settings == {"psi_r": 185.6}

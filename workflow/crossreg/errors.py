@@ -1,7 +1,8 @@
 """Errors that are shown to users as one message, without a traceback."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class CrossregError(Exception):
@@ -14,6 +15,15 @@ class InputError(CrossregError, ValueError):
 
 class SimulationError(CrossregError):
     """A computation that reached a state in which it cannot go on."""
+
+
+@contextmanager
+def inside(place: str) -> Iterator[None]:
+    """Blame `place` for an error in the block."""
+    try:
+        yield
+    except CrossregError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

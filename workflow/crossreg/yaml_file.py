@@ -1,5 +1,6 @@
 """Reading YAML strictly: what YAML would silently drop or misread is an error."""
 
+import codecs
 import re
 from pathlib import Path
 from typing import Any
@@ -17,14 +18,21 @@ _MAX_VALUES = 100_000
 def read_yaml(path: Path) -> dict[str, Any]:
     """A file's keys and values. Every value is text, or None, for its reader to interpret."""
     try:
-        if path.stat().st_size > MAX_BYTES:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+        if len(data) > MAX_BYTES:
             raise InputError(f"{path}: the file is larger than {MAX_BYTES} bytes")
-        # From bytes, PyYAML follows a byte-order mark.
-        root = yaml.compose(path.read_bytes(), Loader=yaml.SafeLoader)
+        is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = data.decode("utf-16" if is_wide else "utf-8-sig")
+        # Text pasted from a web page has no-break spaces.
+        root = yaml.compose(text.replace("\xa0", " "), Loader=yaml.SafeLoader)
+    except UnicodeDecodeError as error:
+        number = data[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {number}: not UTF-8 text; save it as UTF-8") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except yaml.reader.ReaderError as error:
-        raise InputError(f"{path}: not UTF-8 text at position {error.position}") from None
+        raise InputError(f"{path}: a control character at position {error.position}") from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from None

@@ -2,11 +2,13 @@
 
 import argparse
 import os
+import shutil
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
@@ -87,7 +89,9 @@ def _batches(network: Network, args: argparse.Namespace) -> Iterator[Ensemble]:
     size = min(size, -(-args.runs // cores))
     abandoned, lock = threading.Event(), threading.Lock()
     style = "{percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"
-    bar = tqdm(total=args.runs, bar_format=style, delay=1, disable=None, leave=False)
+    width, height = shutil.get_terminal_size()  # tqdm hides on a terminal that reports no size
+    look: dict[str, Any] = {"ncols": width or 80, "nrows": height or 24, "bar_format": style}
+    bar = tqdm(total=args.runs, delay=1, disable=None, leave=False, **look)
 
     def progress(runs: float) -> None:
         if abandoned.is_set():

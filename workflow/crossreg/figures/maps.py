@@ -30,8 +30,17 @@ _MEANINGS = {
 
 
 def grid(table: Table, values: np.ndarray) -> np.ndarray:
-    """One value for each row of a map's table, as [ψ_e, ψ_r]."""
-    return values.reshape(table.settings["cells"][::-1])
+    """One value for each row of a map's table, as [y, x], thinned to what print can show."""
+    return _resample(values.reshape(table.settings["cells"][::-1]), 1000, only_down=True)
+
+
+def _resample(image: np.ndarray, size: int, only_down: bool = False) -> np.ndarray:
+    counts = [min(size, length) if only_down else size for length in image.shape]
+    picks = [
+        (2 * np.arange(n) + 1) * length // (2 * n)
+        for n, length in zip(counts, image.shape, strict=True)
+    ]
+    return image[np.ix_(*picks)]
 
 
 def extent(table: Table) -> Any:
@@ -63,7 +72,7 @@ def paint_phases(axes: Axes, table: Table, column: str) -> None:
 def name_phases(axes: Axes, table: Table, column: str) -> None:
     """Write each phase's name where it has room, clear of the lines that are already drawn."""
     size, image = 200, _codes(table, column)
-    coarse = image[np.ix_(*(np.arange(size) * length // size for length in image.shape))]
+    coarse = _resample(image, size)
     clear = np.ones((size, size), bool)
     ranges = [table.settings["psi_r"], table.settings["psi_e"]]
     for line in axes.lines:

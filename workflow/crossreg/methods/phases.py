@@ -65,7 +65,7 @@ class Survey:
     def _noisy(self) -> tuple[np.ndarray, Linearisation]:
         """Where nothing fires there is no noise to correct for."""
         states, overrides = self.roots.states, self.roots.overrides
-        noisy = self.network.rates(states, overrides).any(axis=1)
+        noisy = np.asarray(self.network.rates(states, overrides).any(axis=1))
         chosen = {key: values[noisy] for key, values in overrides.items()}
         return noisy, Linearisation(self.network, states[noisy], chosen)
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crossreg.errors import InputError, suggest
+from crossreg.errors import InputError, inside, suggest
 from crossreg.model.calculus import differentiate, unroll_powers, weighted_sum
 from crossreg.model.events import Event
 from crossreg.model.expression import (
@@ -119,16 +119,13 @@ class Network:
                 raise InputError(f"'{key}' cannot be a name: use letters, digits and _, but not t")
         scope = {"pi": number(math.pi)} | {key: name(key) for key in [*species, *parameters, TIME]}
         built = []
-        try:
-            for key, text in expressions.items():
-                place = f"expression '{key}'"
+        for key, text in expressions.items():
+            with inside(f"expression '{key}'"):
                 scope[key] = parse_expression(text, scope)
-            for key, (equation, rate) in reactions.items():
-                place = f"reaction '{key}'"
+        for key, (equation, rate) in reactions.items():
+            with inside(f"reaction '{key}'"):
                 sides = parse_equation(equation, species)
                 built.append(Reaction(key, *sides, parse_expression(rate, scope)))
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
         return cls(title, dict(species), dict(parameters), tuple(built))
 
     def with_parameters(self, /, **values: float) -> Network:

@@ -2,12 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from crossreg.errors import InputError
+from crossreg.errors import InputError, inside
 from crossreg.model.events import Event
 from crossreg.model.expression import (
     ONE,
@@ -31,14 +30,6 @@ def read_sbml(path: Path) -> Network:
         return _Importer(document.getModel()).network(path.stem)
     except RecursionError:
         raise InputError("its rules or functions refer to themselves, or nest too deeply") from None
-
-
-@contextmanager
-def _inside(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 class _Importer:
@@ -101,7 +92,7 @@ class _Importer:
         )
 
     def reaction(self, reaction: Any) -> Reaction:
-        with _inside(f"reaction '{reaction.getId()}'"):
+        with inside(f"reaction '{reaction.getId()}'"):
             rate = self.value(reaction.getId())
             # Level 2 calls a reaction reversible unless told otherwise, so there the law decides.
             subtracts = any(node.op in ("sub", "neg") for node in nodes([rate]))
@@ -120,7 +111,7 @@ class _Importer:
 
     def event(self, event: Any, position: int) -> Event:
         label, trigger, assignments = event.getId() or str(position), event.getTrigger(), {}
-        with _inside(f"event '{label}'"):
+        with inside(f"event '{label}'"):
             for assignment in event.getListOfEventAssignments():
                 key = assignment.getVariable()
                 if key not in self.items or key in self.rules:

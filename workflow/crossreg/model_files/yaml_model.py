@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from crossreg.errors import InputError, suggest
+from crossreg.errors import InputError, inside, suggest
 from crossreg.model.expression import Evaluator, Expr, name, number
 from crossreg.model.network import Network, check_size, parse_equation
 from crossreg.model.parser import parse_expression
@@ -65,18 +66,13 @@ def _reaction(entry: Any, position: int, species: Collection[str]) -> tuple[str,
     if "rate" in entry:
         return label, equation, _text(entry["rate"], f"reaction '{label}': rate")
     constant = _text(entry["mass_action"], f"reaction '{label}': mass_action")
-    try:
+    with inside(f"reaction '{label}'"):
         reactants, _ = parse_equation(equation, species)
         if sum(reactants.values()) > _HIGHEST_ORDER:
             raise InputError(f"mass action takes at most {_HIGHEST_ORDER} reactants")
         # In brackets, an unbalanced constant such as "1) + (2" would pass.
-        if any(
-            constant[:end].count(")") > constant[:end].count("(")
-            for end in range(len(constant[:4000]) + 1)
-        ):
+        if -1 in accumulate((c == "(") - (c == ")") for c in constant):
             raise InputError(f"{constant!r} is not a well-formed expression")
-    except InputError as error:
-        raise InputError(f"reaction '{label}': {error}") from None
     # The constant times the number of ways to choose the reactants.
     factors = [
         f"({key} - {i})" if i else key for key, order in reactants.items() for i in range(order)
@@ -92,10 +88,8 @@ def _formula(text: str, parameters: Collection[str], place: str) -> Expr:
     except ValueError as error:
         if "comma" in str(error):
             raise InputError(f"{place} = {text} {error}") from None
-    try:
+    with inside(place):
         return parse_expression(text, {key: name(key) for key in parameters})
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _require_keys(given: Mapping[str, Any], known: Collection[str], place: str) -> None:

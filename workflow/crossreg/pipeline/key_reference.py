@@ -18,7 +18,10 @@ snakemake --cores 2 --config 'spectrum={runs: 12000}' scenario=more-runs
 
 Numbers may be quoted or in any exponent form (`1e-5`, `6e3`). A wrong key or value stops the
 workflow before any job, with the key and the cause. Editors can check a file against
-`config.schema.json`. `make reference` writes that schema and this page from the code.
+`config.schema.json`. Snakemake opens a `--configfile` before crossreg does, so one
+that is empty, not UTF-8 or not YAML at all gets Snakemake's message.
+
+`make reference` writes that schema and this page from the code.
 """
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤"}
 _NOUNS = {"integer": "whole number", "string": "text"}

@@ -2,14 +2,12 @@
 
 import importlib
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from types import ModuleType
 from typing import Any
 
-from crossreg.errors import CrossregError, InputError
+from crossreg.errors import InputError, inside
 from crossreg.experiments.setup import Setup, build, source_of
 from crossreg.experiments.task import Cost, Task
 from crossreg.model.cross_regulation import MAP_PARAMETERS
@@ -91,7 +89,7 @@ class Planned:
 
     def check(self, limits: Limits) -> None:
         """Refuse an experiment that makes no sense or is too large."""
-        with _blame(self.entry.key):
+        with inside(f"config: {self.entry.key}"):
             if hasattr(self.module, "check"):
                 self.module.check(self.settings, self.setup)
             events = sum(map(seconds_of, self.whole_costs)) / SECONDS_PER_EVENT
@@ -122,20 +120,20 @@ def plan_experiments(config: Config) -> list[Planned]:
 
 def _own_setup(key: str, config: Config) -> Setup:
     own = config.own_model
-    with _blame("own_model"):
+    with inside("config: own_model"):
         setup = Setup(key, config.seed, own.parameters, source_of(str(own.file), own.initial))
         build(setup.model())
     return setup
 
 
 def _paper_setup(key: str, config: Config, parameters: dict[str, float]) -> Setup:
-    with _blame("model_parameters"):
+    with inside("config: model_parameters"):
         for name in config.model_parameters:
             if name in MAP_PARAMETERS or not config.model:
                 raise InputError(f"'{name}' is not a further parameter of a `model`")
     if not config.model:
         return Setup(key, config.seed, parameters)
-    with _blame("model"):
+    with inside("config: model"):
         source = source_of(config.model, {})
         network = build({**source, "parameters": {}})
         missing = [name for name in ("E", "R") if name not in network.species]
@@ -149,14 +147,6 @@ def _paper_setup(key: str, config: Config, parameters: dict[str, float]) -> Setu
         setup = Setup(key, config.seed, parameters | config.model_parameters, source)
         build(setup.model())
     return setup
-
-
-@contextmanager
-def _blame(key: str) -> Iterator[None]:
-    try:
-        yield
-    except CrossregError as error:
-        raise InputError(f"config: {key}: {error}") from None
 
 
 def task_fingerprint(task: Task) -> str:

@@ -119,10 +119,10 @@ def _row_at(w: Work, lane: int, beyond: int, time: float) -> int:
     coarse = fine = 0
     for row in range(8, ROWS_PER_BLOCK, 8):
         coarse += (row < beyond) & (w.history[row, 0, lane] <= time)
-    first = np.uint64(8 * coarse)
+    first = np.uint64(8 * coarse)  # unsigned, so that numba does not test for negative indices
     for offset in range(1, 8):
-        row = first + np.uint64(offset)
-        fine += (row < np.uint64(beyond)) & (w.history[row, 0, lane] <= time)
+        near = first + np.uint64(offset)
+        fine += (near < np.uint64(beyond)) & (w.history[near, 0, lane] <= time)
     return 8 * coarse + fine
 
 

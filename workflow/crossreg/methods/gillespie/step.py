@@ -121,7 +121,7 @@ def _changed(count: Floats, changes: np.ndarray, below: list[Mask]) -> Floats:
     """The count after the first reaction whose partial sum lies above the target."""
     if len(changes) > 8:
         # Few of many reactions touch a species, so one masked addition for each is least work.
-        for j in np.flatnonzero(changes):
+        for j in np.flatnonzero(changes).tolist():
             fired = ~below[-1] if j == len(below) else below[j] ^ below[j - 1] if j else below[0]
             count = fired.select(count + changes[j], count)
         return count
