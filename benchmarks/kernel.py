@@ -57,7 +57,7 @@ def measure(workload: Workload, names: list[str], rounds: int) -> Iterator[dict[
         except Exception as error:
             if name == OURS:
                 raise
-            print(f"  {name} could not run: {str(error).strip().splitlines()[0]:.200}")
+            print(f"  {name} is left out: {str(error).strip().splitlines()[0]:.200}")
     ours, events, lane_use = records[OURS], [], []
     assert isinstance(ours.simulator, Crossreg)
     for _ in range(rounds):

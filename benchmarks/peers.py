@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -51,7 +52,11 @@ def copasi(workload: Workload, method: str) -> Simulator:
     """Through its own API, since basico's conversions cost more than a short run."""
     import basico
 
-    data = basico.load_model(_sbml(_interpreted(workload)))
+    # It turns X² into X (X − 1) by itself, whatever the law says.
+    plain = _interpreted(workload)
+    laws = [re.sub(r"\((\w+) - 1\.0\)", r"\1", formula) for formula in plain.formulas()]
+    reactions = [(equation, law) for (equation, _), law in zip(plain.reactions, laws, strict=True)]
+    data = basico.load_model(_sbml(replace(plain, reactions=reactions)))
     basico.run_time_course(method=method, duration=1e-9, max_steps=2**31 - 1, use_numbers=True)
     task, model = data.getTask("Time-Course"), data.getModel()
     species = [model.getMetabolite(key) for key in workload.initial]

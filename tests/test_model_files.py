@@ -1,5 +1,7 @@
 """The YAML form, and the shipped examples."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -165,3 +167,8 @@ def test_a_few_imported_cells_do_not_make_a_clone_tolerant():
     points = {"0": (2, 0.5), "I": (0.5, 9), "II": (2, 5), "III": (1, 5.5), "IV": (3, 13)}
     for phase, (psi_r, psi_e) in points.items():
         assert phase_of(network.with_parameters(psi_r=psi_r, psi_e=psi_e)) == phase
+
+
+def test_a_network_can_be_sent_to_another_process():
+    network = load_model("thymic_influx")
+    assert pickle.loads(pickle.dumps(network)).describe() == network.describe()

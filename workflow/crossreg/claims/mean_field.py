@@ -19,7 +19,7 @@ def five_phases(evidence: Evidence) -> Finding:
     wrong = np.sum((cells["phase"] == "0") != (cells["psi_e"] * p["a"] * p["q_e"] <= p["m_e"]))
     phases, counts = np.unique(cells["phase"], return_counts=True)
     listed = ", ".join(f"{phase}: {count}" for phase, count in zip(phases, counts, strict=True))
-    text = f"Cells by phase are {listed}. {wrong} contradict the inequality."
+    text = f"Cells by phase are {listed}. The inequality fails in {wrong}."
     return Finding(len(phases) == 5 and wrong == 0, len(phases), 0, text)
 
 
@@ -121,7 +121,7 @@ def iv_needs_unequal_q(evidence: Evidence) -> Finding:
 
 @claim(
     "Figure 5",
-    "Its three points are in phases 0, I and II, and a run keeps no species, E alone, and both.",
+    "The three points are in phases 0, I and II, and a run keeps no species, E alone, and both.",
     "The computed phases and the last sample of run 0 agree at all three.",
 )
 def sample_runs(evidence: Evidence) -> Finding:

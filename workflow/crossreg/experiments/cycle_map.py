@@ -17,7 +17,7 @@ from crossreg.table import Columns, columns, concatenate
 if TYPE_CHECKING:
     from crossreg.experiments.extra_settings import CycleMap
 
-_START_FACTORS = (0.001, 1.05)
+_START_FACTORS = (1e-12, 1.05)
 
 
 def plan(settings: CycleMap, setup: Setup) -> list[Task]:

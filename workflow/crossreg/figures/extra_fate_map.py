@@ -91,4 +91,6 @@ def _write_scores(axes: Axes, scores: Table) -> None:
     lines = [f"predicts, ±{100 * scores['right_tolerance_sem'].max():.1f}%:"]
     for theory, right in zip(scores["theory"], scores["right_tolerance"], strict=True):
         lines.append(f"{names[theory]} {right:.1%}")
-    axes.text(0.03, 0.97, "\n".join(lines), transform=axes.transAxes, va="top", size=7)
+    axes.text(
+        0.03, 0.97, "\n".join(lines), transform=axes.transAxes, va="top", size=7, linespacing=1.05
+    )

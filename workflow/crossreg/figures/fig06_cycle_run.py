@@ -26,7 +26,9 @@ def draw(cycle_ode: Table, cycle_run: Table, cycle_fixed_points: Table) -> Figur
     headings = [_heading(cycle_run, "E", "effectors"), _heading(cycle_run, "R", "regulators")]
     for index, heading in enumerate([*headings, style.point_label(cycle_run.settings)]):
         style.title(axes[index], index, heading)
-    style.legend_below(figure, 5)
+    style.legend_below(
+        figure, 5, [h for panel in axes for h in panel.get_legend_handles_labels()[0]]
+    )
     return figure
 
 

@@ -92,7 +92,9 @@ def name_phases(axes: Axes, table: Table, column: str) -> None:
             "va": "center_baseline",
         }
         if room.max() >= 1 + 3 * len(phase):
-            axes.annotate(phase, place, bbox={"fc": colour, "lw": 0, "pad": 0.3}, **look)
+            axes.annotate(
+                phase, place, bbox={"fc": colour, "lw": 0, "pad": 0.3}, zorder=1.5, **look
+            )
         elif 0.15 < place[0] < 0.9 and 0.1 < place[1] < 0.9:
             leader = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
             axes.annotate(

@@ -6,6 +6,7 @@ the same bits in NumPy and in the compiled kernels.
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 from weakref import WeakValueDictionary
@@ -14,6 +15,7 @@ import numpy as np
 
 T = TypeVar("T")
 TIME = "t"
+_interning = threading.Lock()
 
 
 class Expr:
@@ -29,9 +31,15 @@ class Expr:
         key = (op, args, repr(leaf))
         node = cls._interned.get(key)
         if node is None:
-            node = cls._interned[key] = super().__new__(cls)
-            node.op, node.args, node.leaf = op, args, leaf
+            fresh = super().__new__(cls)
+            fresh.op, fresh.args, fresh.leaf = op, args, leaf
+            with _interning:
+                node = cls._interned.setdefault(key, fresh)
         return node
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        """For pickle, so that a network can be sent to another process."""
+        return (self.op, *self.args), {"leaf": self.leaf}
 
     # The operators drop zeros and ones, which keeps derivatives small.
     def __add__(self, other: Expr) -> Expr:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -44,15 +45,18 @@ def read_yaml_model(path: Path) -> Network:
         for text in (_text(entry, "require") for entry in _list(content, "require"))
     }
 
-    def check_parameters(values: Mapping[str, float]) -> None:
-        for text, holds in zip(
-            conditions, Evaluator(list(conditions.values()))(values), strict=True
-        ):
-            if not holds:
-                raise InputError(f"the model '{network.name}' requires {text}")
-
     rules = {key: _formula(text, parameters, f"species.{key}") for key, text in species.items()}
-    return replace(network, initial_rules=rules, check_parameters=check_parameters)
+    return replace(
+        network, initial_rules=rules, check_parameters=partial(_check_conditions, conditions)
+    )
+
+
+def _check_conditions(conditions: Mapping[str, Expr], parameters: Mapping[str, float]) -> None:
+    for text, holds in zip(
+        conditions, Evaluator(list(conditions.values()))(parameters), strict=True
+    ):
+        if not holds:
+            raise InputError(f"the model requires {text}")
 
 
 def _reaction(entry: Any, position: int, species: Collection[str]) -> tuple[str, str, str]:
