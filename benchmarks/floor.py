@@ -16,7 +16,8 @@ from crossreg.methods.gillespie.work import ROWS_PER_BLOCK
 from crossreg.methods.native import cache
 from crossreg.methods.native.simd import Floats, Function
 
-_CHAINS, _REPEATS = 16, 200_000
+# Enough chains to hide latency, and few enough for the 16 registers of AVX2.
+_CHAINS, _REPEATS = 12, 200_000
 
 
 def report_floor() -> None:

@@ -23,7 +23,12 @@ def _draw(rows: list[dict[str, Any]]) -> Figure:
     figure, (axes,) = style.panels(style.PAGE, 1.2 + 0.26 * len(workloads))
     for index, name in enumerate(dict.fromkeys(row["simulator"] for row in rows)):
         own = [row for row in rows if row["simulator"] == name]
-        look = _LOOKS.get(name) or {**style.series(index), "ms": 5, "mfc": "none"}
+        look = _LOOKS.get(name) or {
+            **style.series(index),
+            "marker": "..s^Dv<>*"[index],
+            "ms": 5,
+            "mfc": "none",
+        }
         places = [workloads.index(row["workload"]) for row in own]
         axes.plot([row["ns_per_event"] for row in own], places, ls="", label=name, **look)
     axes.set(xscale="log", xlabel="CPU time for an event, ns", ylim=(len(workloads) - 0.5, -0.5))
