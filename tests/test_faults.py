@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import psutil
 
@@ -22,7 +23,7 @@ def test_a_killed_run_resumes_and_keeps_its_chunks(fresh, finished):
         assert process.poll() is None
         time.sleep(0.01)
     for victim in [psutil.Process(process.pid), *psutil.Process(process.pid).children(True)]:
-        if victim.is_running():
+        with suppress(psutil.NoSuchProcess):
             victim.send_signal(signal.SIGKILL)
     process.wait()
     assert list((fresh.root / ".snakemake/locks").iterdir())
