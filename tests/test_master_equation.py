@@ -3,7 +3,7 @@ import pytest
 from scipy.special import factorial
 
 from crossreg import SimulationError, Unresolvable, cross_regulation, first_passage, simulate
-from crossreg.experiments.escape import start_tolerant
+from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.intervals import censored_lifetime
 from networks import assert_mean, immigration_death, network_of, resized
 

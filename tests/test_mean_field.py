@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq, minimize_scalar
 
 from crossreg import cross_regulation, fixed_points, limit_cycle, phase_of, solve_ode
-from crossreg.experiments.escape import start_tolerant
 from crossreg.experiments.perturbation import mean_field_threshold
 from crossreg.experiments.phase_map import centres, classify
+from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.borders import trace_borders
 from crossreg.methods.fates import fates_by_basin
 from crossreg.methods.fixed_points.search import degenerate_faces

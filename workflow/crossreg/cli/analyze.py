@@ -13,7 +13,7 @@ from crossreg.methods import esa
 from crossreg.methods.analysis import fixed_points, kind_of, shape_of
 from crossreg.methods.fixed_points.search import degenerate_faces
 from crossreg.methods.lna import Linearisation
-from crossreg.methods.phases import FIRST_ORDER, RESUMMED, has_phases, phase_of
+from crossreg.methods.phases import FIRST_ORDER, PHASE_KEYS, RESUMMED, has_phases, phases_by_theory
 from crossreg.model.network import Network
 
 
@@ -24,12 +24,11 @@ def execute(args: argparse.Namespace) -> None:
 
 def analyse(network: Network) -> dict[str, Any]:
     """Plain JSON values; what is undefined at a point is None."""
-    theories = {"phase": "mean_field", **{f"phase_{t}": t for t in (FIRST_ORDER, RESUMMED)}}
     named = has_phases(network)
     return {
         "model": network.name,
         "parameters": dict(network.parameters),
-        **{key: phase_of(network, theory) if named else None for key, theory in theories.items()},
+        **(phases_by_theory(network) if named else dict.fromkeys(PHASE_KEYS.values())),
         "fixed_points": [_describe(point, named) for point in fixed_points(network)],
         "not_isolated": degenerate_faces(network),
         "events_left_out": [event.name for event in network.events],

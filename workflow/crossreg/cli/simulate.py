@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from crossreg.cli.model_options import check_output, network_from
 from crossreg.errors import InputError
-from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, Ensemble, simulate
+from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, Ensemble, check_long_form, simulate
 from crossreg.methods.intervals import mean_and_error
 from crossreg.model.network import Network
 from crossreg.table import Columns
@@ -36,11 +36,7 @@ def execute(args: argparse.Namespace) -> None:
             change = batch.final - network.initial_state
             sums += [change.sum(axis=0), (change**2).sum(axis=0)]
             events += int(batch.events.sum())
-            yield {
-                "run": np.repeat(batch.runs, len(batch.times)),
-                "time": np.tile(batch.times, len(batch.runs)),
-                **{key: batch[key].ravel() for key in (*network.species, *network.outputs)},
-            }
+            yield batch.long_form([*network.species, *network.outputs])
 
     if args.out:
         from crossreg.storage import write_table
@@ -74,8 +70,7 @@ def _width(network: Network) -> int:
 
 
 def _check(network: Network, args: argparse.Namespace) -> None:
-    if clash := {"run", "time"}.intersection([*network.species, *network.outputs]):
-        raise InputError(f"a species named '{clash.pop()}' clashes with a column of the table")
+    check_long_form([*network.species, *network.outputs])
     most_points = _MOST_VALUES_IN_A_RUN // _width(network)
     if args.points > most_points:
         raise InputError(f"--points {args.points}: a run of this model has room for {most_points}")
@@ -85,7 +80,7 @@ def _check(network: Network, args: argparse.Namespace) -> None:
 def _batches(network: Network, args: argparse.Namespace) -> Iterator[Ensemble]:
     times, cores = np.linspace(0, args.t_end, args.points), min(args.cores, os.cpu_count() or 1)
     fit = _VALUES_IN_A_BATCH // (args.points * _width(network))
-    size = max(1, fit // DEFAULT_LANES) * DEFAULT_LANES if 16 * fit >= DEFAULT_LANES else 1
+    size = max(1, fit // DEFAULT_LANES) * DEFAULT_LANES if fit else 1
     size = min(size, -(-args.runs // cores))
     abandoned, lock = threading.Event(), threading.Lock()
     style = "{percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"

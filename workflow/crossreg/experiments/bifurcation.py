@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crossreg.experiments.cycle_map import cost_of_cycles, cycles_of
-from crossreg.experiments.escape import start_tolerant
-from crossreg.experiments.perturbation import share_columns
+from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.phase_map import survey_grid
 from crossreg.experiments.setup import (
     Model,
@@ -21,6 +20,7 @@ from crossreg.experiments.setup import (
     stream,
 )
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
+from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.intervals import mean_and_error
 from crossreg.methods.ode.oscillation import mean_period
@@ -84,7 +84,7 @@ def gather(settings: Bifurcation, setup: Setup, chunks: Chunks) -> Tables:
                 factor=factors[survey.roots.cell],
                 **species_columns(survey.network, survey.roots.states),
                 kind=survey.kinds,
-                unstable_directions=(survey.points.eigenvalues.real > 0).sum(axis=1),
+                unstable_directions=survey.points.unstable_directions,
             )
         )
     return {"branches": branches, "cycles": cycles, "runs": simulated}

@@ -11,10 +11,10 @@ from crossreg.errors import InputError
 from crossreg.experiments.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
-from crossreg.methods.analysis import central_point, stable_point
+from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.gillespie.ensemble import Ensemble, simulate
 from crossreg.methods.intervals import mean_and_error, wilson
-from crossreg.methods.phases import FIRST_ORDER, RESUMMED, TOLERANT, phase_of
+from crossreg.methods.phases import phases_by_theory
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns
 
@@ -77,19 +77,9 @@ def gather(settings: Escape, setup: Setup, chunks: Chunks) -> Tables:
             censored=surviving[-1],
             mean_time=mean,
             mean_time_sem=error,
-            phase=phase_of(network),
-            **{f"phase_{theory}": phase_of(network, theory) for theory in (FIRST_ORDER, RESUMMED)},
+            **phases_by_theory(network),
         ),
     }
-
-
-def start_tolerant(network: Network, must_be_stable: bool = True) -> Network:
-    point = stable_point(network, TOLERANT) if must_be_stable else central_point(network)
-    started = network.starting_at(point.state)
-    if not (started.initial["E"] and started.initial["R"]):
-        state = network.format_state(started.initial_state)
-        raise InputError(f"the tolerant point is so small that it rounds to {state}")
-    return started
 
 
 def simulate_shown_run(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crossreg.experiments.perturbation import share_columns
+from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.phase_map import centres, classify, classify_tile, survey_grid, tile_cost
 from crossreg.experiments.setup import (
     Model,
@@ -23,7 +23,7 @@ from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs,
 from crossreg.methods.fates import fates_by_basin
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.lna import Linearisation
-from crossreg.methods.phases import EXTINCT, MEAN_FIELD, RESPONSIVE, THEORIES, TOLERANT, Survey
+from crossreg.methods.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, THEORIES, TOLERANT, Survey
 from crossreg.table import Columns, Table, columns, concatenate
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def _count_cell(
 def _score(cells: Table, theory: str) -> Columns:
     """The share of runs for which a theory's phase predicts the outcome, in two senses."""
     size, cells = cells["size"][0], cells.select(cells["runs"] > 0)
-    phase, runs = cells["phase" if theory == MEAN_FIELD else f"phase_{theory}"], cells["runs"]
+    phase, runs = cells[PHASE_KEYS[theory]], cells["runs"]
     right = {
         # A run stays tolerant exactly where the tolerant point is stable.
         "tolerance": np.where(

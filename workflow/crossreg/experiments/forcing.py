@@ -7,21 +7,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crossreg.experiments.escape import start_tolerant
-from crossreg.experiments.perturbation import check, switching_columns
+from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import (
     Chunks,
     Cost,
     Tables,
     Task,
-    add_up,
     add_up_runs,
-    batches,
     spans,
 )
-from crossreg.methods.analysis import stable_point
-from crossreg.methods.fates import count_fates, fates_by_basin
+from crossreg.methods.analysis import stable_point, stable_points, start_tolerant
+from crossreg.methods.fates import fates_by_basin
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.methods.phases import TOLERANT
@@ -31,11 +28,14 @@ from crossreg.table import Columns, columns, concatenate
 if TYPE_CHECKING:
     from crossreg.experiments.extra_settings import Forcing
 
-__all__ = ["check", "gather", "plan"]
 
 # Near the threshold the forced mean field is chaotic, and a larger amplitude may fail to switch.
 # So every step is tried, a batch at a time.
 _AMPLITUDE_STEP, _BATCH = 0.002, 25
+
+
+def check(settings: Forcing, setup: Setup) -> None:
+    require_bistable(build(setup.model(settings)))
 
 
 def plan(settings: Forcing, setup: Setup) -> list[Task]:
@@ -81,19 +81,18 @@ def count_outcomes(
     network = start_tolerant(build(model))
     forced = network.with_forcing("a", amplitude, omega) if amplitude else network
     labels = stream("forcing", network, duration, omega, amplitude)
-
-    def outcomes(batch: range) -> Columns:
-        end = simulate(forced, t_end=duration, seed=seed, runs=batch, stream=labels)
-        return columns(**count_fates(fates_by_basin(network, end.final)))
-
-    return add_up(map(outcomes, batches(runs)))
+    return tally_fates(
+        network,
+        runs,
+        lambda batch: simulate(forced, t_end=duration, seed=seed, runs=batch, stream=labels),
+    )
 
 
 def find_thresholds(model: Model, duration: float, omegas: list[float]) -> Columns:
     """The least amplitude up to 1 that ends the mean field's tolerance."""
     point, omega = stable_point(build(model), TOLERANT), np.array(omegas)
     forced = point.network.with_forcing("a", 0, 0)
-    threshold = np.full(len(omega), np.nan)
+    attractors, threshold = stable_points(point.network), np.full(len(omega), np.nan)
     for tried in (_AMPLITUDE_STEP * np.arange(1, 1 + round(1 / _AMPLITUDE_STEP))).reshape(
         -1, _BATCH
     ):
@@ -102,7 +101,7 @@ def find_thresholds(model: Model, duration: float, omegas: list[float]) -> Colum
             break
         waves = {AMPLITUDE: np.tile(tried, len(unknown)), OMEGA: np.repeat(omega[unknown], _BATCH)}
         ends = flow(forced, np.tile(point.state, (len(unknown) * _BATCH, 1)), duration, waves)
-        switched = (fates_by_basin(point.network, ends) != TOLERANT).reshape(-1, _BATCH)
+        switched = (fates_by_basin(point.network, ends, attractors) != TOLERANT).reshape(-1, _BATCH)
         threshold[unknown] = np.where(switched.any(axis=1), tried[switched.argmax(axis=1)], np.nan)
     return columns(omega=omega, threshold=threshold, threshold_step=_AMPLITUDE_STEP)
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crossreg.errors import InputError
-from crossreg.experiments.escape import start_tolerant
-from crossreg.experiments.perturbation import share_columns
+from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.setup import Model, Setup, build, resized, simulation_cost, stream
 from crossreg.experiments.task import (
     Chunks,
@@ -21,6 +20,7 @@ from crossreg.experiments.task import (
     batches,
     spans,
 )
+from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.intervals import censored_lifetime, mean_and_error
 from crossreg.methods.master_equation import Unresolvable, first_passage

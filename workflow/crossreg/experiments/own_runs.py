@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crossreg.errors import InputError
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
 from crossreg.experiments.task import Chunks, Tables, Task
-from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.gillespie.ensemble import check_long_form, simulate
 from crossreg.methods.ode.orbits import solve_ode
 from crossreg.table import Columns, columns
 
@@ -18,8 +17,7 @@ if TYPE_CHECKING:
 
 
 def check(settings: OwnRuns, setup: Setup) -> None:
-    if clash := {"run", "time"}.intersection(build(setup.model()).species):
-        raise InputError(f"a species named '{clash.pop()}' clashes with a column of the table")
+    check_long_form(build(setup.model()).species)
 
 
 def plan(settings: OwnRuns, setup: Setup) -> list[Task]:
@@ -53,5 +51,4 @@ def solve_mean_field(model: Model, t_end: float, samples: int) -> Columns:
 def simulate_runs(model: Model, t_end: float, samples: int, seed: int, runs: int) -> Columns:
     network, times = build(model), np.linspace(0, t_end, samples)
     result = simulate(network, t_end=t_end, seed=seed, runs=runs, times=times, stream=("own_runs",))
-    counts = species_columns(network, result.samples.reshape(runs * samples, -1))
-    return columns(run=np.repeat(range(runs), samples), time=np.tile(times, runs), **counts)
+    return result.long_form(network.species)

@@ -76,8 +76,8 @@ def stream(experiment: str, network: Network, *labels: str | float) -> tuple[str
     return (experiment, network.parameters["psi_r"], network.parameters["psi_e"], *labels)
 
 
-def species_columns(network: Network, states: np.ndarray, prefix: str = "") -> Columns:
-    return {prefix + key: np.atleast_1d(states[..., i]) for i, key in enumerate(network.species)}
+def species_columns(network: Network, states: np.ndarray) -> Columns:
+    return {key: np.atleast_1d(states[..., i]) for i, key in enumerate(network.species)}
 
 
 def simulation_cost(model: Model, duration: float, samples: float = 0) -> Callable[[], Cost]:

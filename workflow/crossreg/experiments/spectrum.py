@@ -10,7 +10,7 @@ from crossreg.errors import InputError
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
 from crossreg.methods.analysis import stable_point
-from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
 from crossreg.methods.spectra import amplitude_sums, estimate_power, frequencies
 from crossreg.table import Columns, columns
 
@@ -107,4 +107,4 @@ def sum_amplitudes(
 
 def _batch_size(samples: int) -> int:
     """A whole number of vectors of runs."""
-    return 16 * max(1, _SAMPLES_IN_MEMORY // (16 * samples))
+    return DEFAULT_LANES * max(1, _SAMPLES_IN_MEMORY // (DEFAULT_LANES * samples))

@@ -120,12 +120,12 @@ def phase_handles() -> list[Patch]:
     return [Patch(fc=colour, label=f"{name}: {_MEANINGS[name]}") for name, colour in PHASES.items()]
 
 
-def draw_borders(axes: Axes, borders: Table, colour: str = INK) -> list[Any]:
+def draw_borders(axes: Axes, borders: Table) -> list[Any]:
     """Returns one handle for each kind of border."""
     handles = {}
     for curve in borders.groups("curve"):
         kind = curve["kind"][0]
-        (handles[kind],) = axes.plot(curve["psi_r"], curve["psi_e"], color=colour, **_BORDERS[kind])
+        (handles[kind],) = axes.plot(curve["psi_r"], curve["psi_e"], color=INK, **_BORDERS[kind])
     return list(handles.values())
 
 

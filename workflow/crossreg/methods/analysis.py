@@ -27,12 +27,16 @@ def shape_of(point: Linearisation) -> str:
     return "focus" if np.any(values.imag != 0) else "node"
 
 
+def stable_points(network: Network) -> list[Linearisation]:
+    return [point for point in fixed_points(network) if point.stable]
+
+
 def stable_point(network: Network, kind: str | None = None) -> Linearisation:
     """The stable fixed point of that kind, or else the last one with a species present."""
     candidates = [
         point
-        for point in fixed_points(network)
-        if point.stable and point.state.any() and (kind is None or kind_of(point) == kind)
+        for point in stable_points(network)
+        if point.state.any() and (kind is None or kind_of(point) == kind)
     ]
     if not candidates:
         raise InputError(
@@ -55,3 +59,12 @@ def central_point(network: Network) -> Linearisation:
         if kind_of(point) == TOLERANT and shape_of(point) != "saddle":
             return point
     raise InputError(f"{describe_point(network)} has no fixed point with both E and R")
+
+
+def start_tolerant(network: Network, must_be_stable: bool = True) -> Network:
+    point = stable_point(network, TOLERANT) if must_be_stable else central_point(network)
+    started = network.starting_at(point.state)
+    if not (started.initial["E"] and started.initial["R"]):
+        state = network.format_state(started.initial_state)
+        raise InputError(f"the tolerant point is so small that it rounds to {state}")
+    return started

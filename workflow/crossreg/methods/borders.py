@@ -41,7 +41,7 @@ def _invaded(survey: Survey) -> np.ndarray:
 
 
 def _repelling(survey: Survey) -> np.ndarray:
-    return _interior(survey) & ((survey.points.eigenvalues.real > 0).sum(axis=1) >= 2)
+    return _interior(survey) & (survey.points.unstable_directions >= 2)
 
 
 _TESTS = (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crossreg.methods.analysis import fixed_points, kind_of
+from crossreg.methods.analysis import kind_of, stable_points
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.ode.flow import basins
 from crossreg.methods.phases import EXTINCT, RESPONSIVE, TOLERANT
@@ -20,7 +20,7 @@ def fates_by_basin(
 ) -> np.ndarray:
     """Extinct if E = 0, else the kind of the fixed point that the mean field leads to."""
     if attractors is None:
-        attractors = [point for point in fixed_points(network) if point.stable]
+        attractors = stable_points(network)
     alive = states[:, network.species_index("E")] > 0
     kinds = np.array([*map(kind_of, attractors), UNSETTLED], dtype=object)
     fates = np.where(alive, UNSETTLED, EXTINCT).astype(object)

@@ -47,6 +47,10 @@ class Linearisation:
     def stable(self) -> np.ndarray:
         return decays(self.eigenvalues)
 
+    @property
+    def unstable_directions(self) -> np.ndarray:
+        return (self.eigenvalues.real > 0).sum(axis=-1)
+
     @cached_property
     def xi(self) -> np.ndarray:
         """Ξ with JΞ + ΞJᵀ + D = 0; NaN where two eigenvalues sum to 0."""

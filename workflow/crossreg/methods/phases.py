@@ -10,9 +10,9 @@ from crossreg.methods.fixed_points.search import Roots, find_roots
 from crossreg.methods.lna import Linearisation, decays, solve_or_nan
 from crossreg.model.network import Network, Overrides
 
-PHASES = ("0", "I", "II", "III", "IV")
 EXTINCT, RESPONSIVE, TOLERANT = "extinct", "responsive", "tolerant"
 MEAN_FIELD, FIRST_ORDER, RESUMMED = THEORIES = ("mean_field", "esa_first_order", "esa_resummed")
+PHASE_KEYS = {theory: "phase" if theory == MEAN_FIELD else f"phase_{theory}" for theory in THEORIES}
 
 
 def has_phases(network: Network) -> bool:
@@ -72,8 +72,9 @@ class Survey:
     @cached_property
     def centres(self) -> np.ndarray:
         """For each cell that has one, the index of its tolerant point that is no saddle."""
-        growing = (self.points.eigenvalues.real > 0).sum(axis=1)
-        candidates = np.flatnonzero((self.kinds == TOLERANT) & (growing % 2 == 0))
+        candidates = np.flatnonzero(
+            (self.kinds == TOLERANT) & (self.points.unstable_directions % 2 == 0)
+        )
         return candidates[np.unique(self.roots.cell[candidates], return_index=True)[1]]
 
     def count(self, selected: np.ndarray) -> np.ndarray:
@@ -92,3 +93,9 @@ class Survey:
 def phase_of(network: Network, theory: str = MEAN_FIELD) -> str:
     survey = Survey(network, find_roots(network))
     return str(survey.phases(survey.stable(theory))[0])
+
+
+def phases_by_theory(network: Network) -> dict[str, str]:
+    """Under the names of PHASE_KEYS, from one search for the fixed points."""
+    survey = Survey(network, find_roots(network))
+    return {key: str(survey.phases(survey.stable(theory))[0]) for theory, key in PHASE_KEYS.items()}

@@ -15,7 +15,7 @@ from crossreg.pipeline.catalogue import EXPERIMENTS, ExperimentEntry
 from crossreg.pipeline.config import Config, Limits
 from crossreg.pipeline.fingerprint import STORAGE, call_fingerprint, code_fingerprint, fingerprint
 
-# Measured with AVX-512 on one core; see docs/performance.md.
+# Measured with AVX-512 on one core, and rounded up; see docs/performance.md.
 SECONDS_PER_EVENT = 3e-9
 JOB_MEMORY_MB, DRAWING_MEMORY_MB = 300, 400
 

@@ -1,7 +1,7 @@
 """Running an ensemble on the vector kernel."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -49,6 +49,19 @@ class Ensemble:
         if species in self.outputs:
             return self.outputs[species]
         return self.samples[:, :, self.species.index(species)]
+
+    def long_form(self, keys: Iterable[str]) -> dict[str, np.ndarray]:
+        """Columns with a row for each run and time."""
+        return {
+            "run": np.repeat(self.runs, len(self.times)),
+            "time": np.tile(self.times, len(self.runs)),
+            **{key: self[key].ravel() for key in keys},
+        }
+
+
+def check_long_form(keys: Iterable[str]) -> None:
+    if clash := {"run", "time"}.intersection(keys):
+        raise InputError(f"a species named '{clash.pop()}' clashes with a column of the table")
 
 
 def simulate(
