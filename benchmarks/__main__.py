@@ -12,7 +12,7 @@ from benchmarks import kernel
 from benchmarks.floor import report_floor
 from benchmarks.plot import save_plot
 from benchmarks.workloads import WORKLOADS
-from crossreg.methods.native.cache import processor
+from crossreg.codegen.cache import processor
 
 OUTPUT = Path("results/bench")
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from benchmarks.simulators import Crossreg
 from benchmarks.workloads import WORKLOADS
+from crossreg.codegen import cache
+from crossreg.codegen.simd import Floats, Function
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES
 from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.step import StepWriter
 from crossreg.methods.gillespie.work import ROWS_PER_BLOCK
-from crossreg.methods.native import cache
-from crossreg.methods.native.simd import Floats, Function
 
 # Enough chains to hide latency, and few enough for the 16 registers of AVX2.
 _CHAINS, _REPEATS = 12, 200_000

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from crossreg.errors import CrossregError, InputError, SimulationError
+from crossreg.io.parquet import read_table
 from crossreg.methods.analysis import fixed_points, stable_point
 from crossreg.methods.esa import first_order as esa_first_order
 from crossreg.methods.esa import resummed_roots as esa_resummed
@@ -10,11 +11,10 @@ from crossreg.methods.gillespie.ensemble import Ensemble, Kick, simulate
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.master_equation import FirstPassage, Unresolvable, first_passage
 from crossreg.methods.ode.orbits import LimitCycle, limit_cycle, solve_ode
-from crossreg.methods.phases import phase_of
-from crossreg.model.cross_regulation import cross_regulation
+from crossreg.model.files.load import load_model
 from crossreg.model.network import Network
-from crossreg.model_files.load import load_model
-from crossreg.storage import read_table
+from crossreg.tcells.cross_regulation import cross_regulation
+from crossreg.tcells.phases import phase_of
 
 __all__ = [
     "CrossregError",
@@ -45,6 +45,6 @@ __all__ = [
 
 def write_sbml(network: Network, path: str | Path) -> None:
     """Write the network as SBML. libSBML, which is slow to load, is imported only here."""
-    from crossreg.model_files import sbml_export
+    from crossreg.model.files import sbml_export
 
     sbml_export.write_sbml(network, path)

@@ -13,8 +13,8 @@ from crossreg.methods import esa
 from crossreg.methods.analysis import fixed_points, kind_of, shape_of
 from crossreg.methods.fixed_points.search import degenerate_faces
 from crossreg.methods.lna import Linearisation
-from crossreg.methods.phases import FIRST_ORDER, PHASE_KEYS, RESUMMED, has_phases, phases_by_theory
 from crossreg.model.network import Network
+from crossreg.tcells.phases import FIRST_ORDER, PHASE_KEYS, RESUMMED, has_phases, phases_by_theory
 
 
 def execute(args: argparse.Namespace) -> None:

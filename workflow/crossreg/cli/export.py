@@ -3,7 +3,7 @@
 import argparse
 
 from crossreg.cli.model_options import check_output, network_from
-from crossreg.model_files.sbml_export import write_sbml
+from crossreg.model.files.sbml_export import write_sbml
 
 
 def execute(args: argparse.Namespace) -> None:

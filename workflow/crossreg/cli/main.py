@@ -10,7 +10,7 @@ from typing import Any
 
 from crossreg import __version__
 from crossreg.errors import CrossregError
-from crossreg.numbers_from_text import read_real, read_whole
+from crossreg.io.numbers import read_real, read_whole
 
 _EXAMPLES = {
     "analyze": """\
@@ -42,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     else:
         args = _parser().parse_args(words)
     if argv is None and args.command == "simulate":
-        from crossreg.storage import WithoutPandas
+        from crossreg.io.parquet import WithoutPandas
 
         sys.meta_path.insert(0, WithoutPandas())
     try:

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from crossreg.errors import InputError
+from crossreg.io.numbers import read_real
+from crossreg.model.files.load import load_model
 from crossreg.model.network import Network
-from crossreg.model_files.load import load_model
-from crossreg.numbers_from_text import read_real
 
 
 def network_from(args: argparse.Namespace) -> Network:

@@ -39,7 +39,7 @@ def execute(args: argparse.Namespace) -> None:
             yield batch.long_form([*network.species, *network.outputs])
 
     if args.out:
-        from crossreg.storage import write_table
+        from crossreg.io.parquet import write_table
 
         settings = {
             "model": args.model,

@@ -6,12 +6,12 @@ import numpy as np
 
 from crossreg.experiments.task import add_up, batches
 from crossreg.methods.analysis import stable_point, stable_points, start_tolerant
-from crossreg.methods.fates import count_fates, fates_by_basin
 from crossreg.methods.gillespie.ensemble import Ensemble
 from crossreg.methods.intervals import wilson
-from crossreg.methods.phases import EXTINCT, RESPONSIVE, TOLERANT
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns
+from crossreg.tcells.fates import count_fates, fates_by_basin
+from crossreg.tcells.phases import EXTINCT, RESPONSIVE, TOLERANT
 
 
 def require_bistable(network: Network) -> None:

@@ -14,8 +14,8 @@ from crossreg.errors import CrossregError, InputError
 from crossreg.experiments.task import Cost
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.lna import Linearisation
+from crossreg.model.files.load import BUILT_IN, load_model
 from crossreg.model.network import Network
-from crossreg.model_files.load import BUILT_IN, load_model
 from crossreg.table import Columns
 
 # A network as plain JSON values, which a task can carry.

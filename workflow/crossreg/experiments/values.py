@@ -12,7 +12,7 @@ from pydantic import (
 )
 
 from crossreg.errors import suggest
-from crossreg.numbers_from_text import read_real, read_whole
+from crossreg.io.numbers import read_real, read_whole
 
 
 class Section(BaseModel):

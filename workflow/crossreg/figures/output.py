@@ -6,7 +6,7 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from crossreg.files import atomic_path
+from crossreg.io.atomic import atomic_path
 
 STYLE: list[str | Path] = ["default", Path(__file__).with_name("crossreg.mplstyle")]
 

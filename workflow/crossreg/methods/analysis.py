@@ -5,8 +5,8 @@ import numpy as np
 from crossreg.errors import InputError
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.lna import Linearisation
-from crossreg.methods.phases import TOLERANT, has_phases, kinds_of, phase_of
 from crossreg.model.network import Network
+from crossreg.tcells.phases import TOLERANT, has_phases, kinds_of, phase_of
 
 
 def fixed_points(network: Network) -> list[Linearisation]:

@@ -21,26 +21,33 @@ class FigureEntry(NamedTuple):
     name: str  # of its files, its caption and its module in crossreg.figures
     tables: tuple[str, ...] = ()  # the arguments of its `draw`
 
+    @property
+    def module(self) -> str:
+        group = "paper" if self.name[:3] == "fig" else "own" if "_own_" in self.name else "beyond"
+        return f"crossreg.figures.{group}.{self.name}"
+
 
 EXPERIMENTS = (
-    ExperimentEntry("phase_map", "phase_map", "classify", ("", "borders")),
-    ExperimentEntry("phase_map_wide", "phase_map", "classify", ("", "borders")),
-    ExperimentEntry("rays", "rays", "classify"),
-    ExperimentEntry("cycle", "cycle", "follow", ("ode", "orbit", "run", "fixed_points")),
-    ExperimentEntry("sample_runs", "sample_runs", "simulate", ("", "fixed_points")),
-    ExperimentEntry("escape", "escape", "simulate", ("run", "fixed_points", "times", "summary")),
-    ExperimentEntry("perturbation", "perturbation", "simulate"),
-    ExperimentEntry("spectrum", "spectrum", "simulate"),
-    ExperimentEntry("bifurcation", "bifurcation", "follow", ("branches", "cycles", "runs")),
-    ExperimentEntry("forcing", "forcing", "simulate", ("", "mean_field", "lna")),
-    ExperimentEntry("strong_kicks", "perturbation", "simulate"),
-    ExperimentEntry("lifetimes", "lifetimes", "compute", ("exact", "simulated")),
-    ExperimentEntry("fate_map", "fate_map", "simulate", ("", "scores", "esa")),
-    ExperimentEntry("cycle_map", "cycle_map", "classify"),
-    ExperimentEntry("controls", "controls", "compute", ("scans", "scaling", "formulas")),
-    ExperimentEntry("own_map", "own_map", "classify"),
-    ExperimentEntry("own_runs", "own_runs", "simulate", ("", "ode")),
-    ExperimentEntry("own_spectrum", "own_spectrum", "simulate"),
+    ExperimentEntry("phase_map", "paper.phase_map", "classify", ("", "borders")),
+    ExperimentEntry("phase_map_wide", "paper.phase_map", "classify", ("", "borders")),
+    ExperimentEntry("rays", "paper.rays", "classify"),
+    ExperimentEntry("cycle", "paper.cycle", "follow", ("ode", "orbit", "run", "fixed_points")),
+    ExperimentEntry("sample_runs", "paper.sample_runs", "simulate", ("", "fixed_points")),
+    ExperimentEntry(
+        "escape", "paper.escape", "simulate", ("run", "fixed_points", "times", "summary")
+    ),
+    ExperimentEntry("perturbation", "paper.perturbation", "simulate"),
+    ExperimentEntry("spectrum", "paper.spectrum", "simulate"),
+    ExperimentEntry("bifurcation", "beyond.bifurcation", "follow", ("branches", "cycles", "runs")),
+    ExperimentEntry("forcing", "beyond.forcing", "simulate", ("", "mean_field", "lna")),
+    ExperimentEntry("strong_kicks", "paper.perturbation", "simulate"),
+    ExperimentEntry("lifetimes", "beyond.lifetimes", "compute", ("exact", "simulated")),
+    ExperimentEntry("fate_map", "beyond.fate_map", "simulate", ("", "scores", "esa")),
+    ExperimentEntry("cycle_map", "beyond.cycle_map", "classify"),
+    ExperimentEntry("controls", "beyond.controls", "compute", ("scans", "scaling", "formulas")),
+    ExperimentEntry("own_map", "own.own_map", "classify"),
+    ExperimentEntry("own_runs", "own.own_runs", "simulate", ("", "ode")),
+    ExperimentEntry("own_spectrum", "own.own_spectrum", "simulate"),
 )
 
 _MAPS = ("phase_map", "phase_map_borders", "phase_map_wide", "phase_map_wide_borders", "rays")

@@ -11,8 +11,8 @@ from crossreg.experiments import extra_settings as extra
 from crossreg.experiments import own_settings as own
 from crossreg.experiments import paper_settings as paper
 from crossreg.experiments.values import WHOLE, Count, Name, Positive, Real, Section, Text, Whole
+from crossreg.io.yaml_file import read_yaml
 from crossreg.locations import CONFIGS
-from crossreg.yaml_file import read_yaml
 
 RESULT_FOLDERS = ("benchmarks", "chunks", "figures", "logs", "tables")
 

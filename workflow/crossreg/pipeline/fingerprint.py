@@ -10,12 +10,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from crossreg.files import atomic_path
+from crossreg.io.atomic import atomic_path
 from crossreg.locations import PACKAGE, cache_directory
 
 _OWN_SOURCE = Path(__file__).read_bytes()
 # The code that every job runs through, besides its experiment or figure.
-STORAGE = "crossreg.storage"
+STORAGE = "crossreg.io.parquet"
 
 
 def fingerprint(*parts: Any) -> str:

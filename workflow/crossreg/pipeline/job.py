@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from crossreg.errors import CrossregError, InputError
+from crossreg.io.parquet import WithoutPandas, read_table, write_table
 from crossreg.pipeline.fingerprint import call_fingerprint
-from crossreg.storage import WithoutPandas, read_table, write_table
 from crossreg.table import Table
 
 
@@ -61,7 +61,7 @@ def draw(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
     from crossreg.figures.output import render
 
     tables = _read_inputs(job, inputs)
-    figure = importlib.import_module(f"crossreg.figures.{job['figure']}")
+    figure = importlib.import_module(job["figure"])
     render(lambda: figure.draw(**tables), outputs, job["dpi"], job["fingerprint"])
 
 

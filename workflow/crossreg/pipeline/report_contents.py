@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from crossreg.files import atomic_path
+from crossreg.io.atomic import atomic_path
 from crossreg.locations import CAPTIONS
 from crossreg.pipeline.catalogue import FIGURES
 from crossreg.pipeline.tasks import Planned

@@ -231,12 +231,16 @@ class FigureStage(ReaderStage):
 
     @cached_property
     def fingerprint(self) -> str:
-        code = code_fingerprint(f"crossreg.figures.{self.name}", "crossreg.figures.output", STORAGE)
+        code = code_fingerprint(self.entry.module, "crossreg.figures.output", STORAGE)
         style = style_fingerprint(PACKAGE / "figures" / "crossreg.mplstyle")
         return fingerprint(self.describe(), code, style)
 
     def describe(self) -> dict[str, Any]:
-        return {**super().describe(), "figure": self.name, "dpi": self.plan.config.figures.dpi}
+        return {
+            **super().describe(),
+            "figure": self.entry.module,
+            "dpi": self.plan.config.figures.dpi,
+        }
 
 
 class ClaimsStage(ReaderStage):

@@ -10,10 +10,10 @@ from typing import Any
 from crossreg.errors import InputError, inside
 from crossreg.experiments.setup import Setup, build, source_of
 from crossreg.experiments.task import Cost, Task
-from crossreg.model.cross_regulation import MAP_PARAMETERS
 from crossreg.pipeline.catalogue import EXPERIMENTS, ExperimentEntry
 from crossreg.pipeline.config import Config, Limits
 from crossreg.pipeline.fingerprint import STORAGE, call_fingerprint, code_fingerprint, fingerprint
+from crossreg.tcells.cross_regulation import MAP_PARAMETERS
 
 # Measured with AVX-512 on one core, and rounded up; see docs/performance.md.
 SECONDS_PER_EVENT = 3e-9

@@ -21,7 +21,7 @@ def start_in_background() -> None:
 if __name__ == "__main__":
     from crossreg.methods.gillespie.ensemble import simulate
     from crossreg.methods.ode.flow import flow
-    from crossreg.model.cross_regulation import cross_regulation
+    from crossreg.tcells.cross_regulation import cross_regulation
 
     network = cross_regulation()
     simulate(network, t_end=0, seed=0, runs=2)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.fixed_points.work import Work
-from crossreg.methods.native.numba_support import call_generated, kernel
 
 # Steps are changes of log n.
 _ITERATIONS = 80

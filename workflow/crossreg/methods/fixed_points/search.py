@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crossreg.codegen.kernel import bind_kernel
+from crossreg.codegen.lowering import compile_expressions
 from crossreg.errors import InputError, SimulationError
 from crossreg.methods.conservation import conservation_laws, independent_rows
 from crossreg.methods.fixed_points.work import Work
-from crossreg.methods.native.kernel import bind_kernel
-from crossreg.methods.native.lowering import compile_expressions
 from crossreg.model.calculus import differentiate, hoist_constants, weighted_sum
 from crossreg.model.expression import Evaluator, Expr, name
 from crossreg.model.network import Network

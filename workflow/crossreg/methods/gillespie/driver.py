@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from crossreg.codegen.numba_support import call_generated, kernel, lowest_set_bit
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS
 from crossreg.methods.gillespie.triggers import fail, load_point, make_events, some_trigger_rises
@@ -13,7 +14,6 @@ from crossreg.methods.gillespie.work import (
     ROWS_PER_BLOCK,
     Work,
 )
-from crossreg.methods.native.numba_support import call_generated, kernel, lowest_set_bit
 
 _GAMMA = np.uint64(GOLDEN_GAMMA)
 _FIRST, _SECOND = (np.uint64(multiplier) for multiplier in MIX_MULTIPLIERS)

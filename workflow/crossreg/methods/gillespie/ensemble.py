@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crossreg.codegen.cache import processor
+from crossreg.codegen.kernel import bind_kernel
 from crossreg.errors import InputError
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.failures import explain
 from crossreg.methods.gillespie.layout import prepare
 from crossreg.methods.gillespie.streams import Stream, stream_key
-from crossreg.methods.native.cache import processor
-from crossreg.methods.native.kernel import bind_kernel
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 

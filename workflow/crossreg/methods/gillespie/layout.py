@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from crossreg.codegen.lowering import compile_expressions
 from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.step import compile_step
 from crossreg.methods.gillespie.work import ROWS_PER_BLOCK, Work
-from crossreg.methods.native.lowering import compile_expressions
 from crossreg.model.expression import TIME, Evaluator, name, substitute
 from crossreg.model.network import Network
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from crossreg.codegen import cache
+from crossreg.codegen.lowering import lower
+from crossreg.codegen.simd import WORD, Floats, Function, Mask, Words
 from crossreg.methods.gillespie import vector_random
 from crossreg.methods.gillespie.program import BOUND_UNTIL, Program, running_sums
-from crossreg.methods.native import cache
-from crossreg.methods.native.lowering import lower
-from crossreg.methods.native.simd import WORD, Floats, Function, Mask, Words
 from crossreg.model.expression import TIME, Expr
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.work import Work
-from crossreg.methods.native.numba_support import call_generated, kernel
 
 _LONGEST_CASCADE = 10_000
 

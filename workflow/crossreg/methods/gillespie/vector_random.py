@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Sequence
 
-from crossreg.methods.native.simd import Floats, Words
+from crossreg.codegen.simd import Floats, Words
 
 _MANTISSA = 2**52 - 1
 # Coefficients of 2 atanh(s) / s as a polynomial in s², for |s| ≤ 3 − 2√2, constant term first:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crossreg.methods.native.numba_support import call_generated, kernel
+from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.ode.work import Work
 
 _RELATIVE_TOLERANCE = 1e-9

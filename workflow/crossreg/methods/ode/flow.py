@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crossreg.codegen.kernel import bind_kernel
+from crossreg.codegen.lowering import compile_expressions
 from crossreg.errors import SimulationError
 from crossreg.methods.lna import Linearisation
-from crossreg.methods.native.kernel import bind_kernel
-from crossreg.methods.native.lowering import compile_expressions
 from crossreg.methods.ode.work import Work
 from crossreg.model.calculus import hoist_constants, weighted_sum
 from crossreg.model.expression import TIME, Evaluator

@@ -1,0 +1,83 @@
+"""Users' models in the workflow."""
+
+import numpy as np
+import pytest
+
+from crossreg import InputError
+from crossreg.experiments.own import own_map
+from crossreg.experiments.setup import source_of
+from crossreg.pipeline.config import load_config
+from crossreg.pipeline.tasks import plan_experiments
+from networks import SIGMAS
+
+OWN = """
+own_model: {file: "my $(model) 'x'.yaml", parameters: {V: 300, b: 1}}
+own_map: {x: {parameter: a, range: [0.2, 2]}, y: {parameter: b, range: [0.2, 5]}, cells: [20, 20]}
+own_runs: {t_end: 5, samples: 51}
+own_spectrum: {runs: 200, samples: 512}
+"""
+
+
+def test_own_model_gets_its_three_figures_and_reruns_when_it_changes(fresh):
+    file = "my $(model) 'x'.yaml"
+    (fresh.root / "config/models/brusselator.yaml").rename(fresh.root / file)
+    fresh.run("own", config=OWN)
+    assert len(list((fresh.root / "results/figures").glob("extra_own_*"))) == 6
+    cells, spectrum = fresh.table("own_map"), fresh.table("own_spectrum")
+    expected = np.where(cells["y"] < 1 + cells["x"] ** 2, "X+Y", "none")
+    np.testing.assert_array_equal(cells["stable"], expected)
+    assert np.all(
+        np.abs(spectrum["power_sim"] - spectrum["power_lna"]) < (SIGMAS + 1) * spectrum["power_sem"]
+    )
+
+    fresh.edit(file, "# The Brusselator", "# A Brusselator")
+    assert fresh.pending("own", config=OWN) == {}
+    fresh.edit(file, "mass_action: 1}", "mass_action: 1.1}")
+    assert len(fresh.pending("own", config=OWN)) == 9
+
+
+def test_a_variant_stands_in_for_the_papers_model(project, finished):
+    config = "{model: config/models/thymic_influx.yaml, model_parameters: {sigma: 0.01}}"
+    project.run("results/figures/fig04_limit_cycle.png", config=config)
+    assert project.table("cycle_fixed_points")["R"][0] == pytest.approx(0.1)
+    assert project.table("cycle_fixed_points")["kind"].tolist().count("responsive") == 1
+
+
+def test_two_stable_points_with_the_same_species_are_counted(tmp_path):
+    (tmp_path / "m.yaml").write_text(
+        "species: {X: 1}\nparameters: {p: 0, q: 0}\nreactions:\n"
+        "- {equation: 0 -> X, rate: p + 60 * X^2}\n- {equation: X -> 0, rate: q * X + X^3}\n"
+    )
+    model = {**source_of(str(tmp_path / "m.yaml"), {}), "parameters": {}}
+    x, y = {"parameter": "p", "range": [0, 24000]}, {"parameter": "q", "range": [1000, 1200]}
+    assert own_map.classify_tile(model, x, y, [2, 1], [0, 1])["stable"].tolist() == ["2 × X", "X"]
+
+
+BRUSSELATOR = {"own_model": {"file": "brusselator"}}
+NO_MAP = {"own_map": {"enabled": False}}
+
+
+@pytest.mark.parametrize(
+    ("layers", "message"),
+    [
+        ([{"model": "brusselator"}], "model: brusselator lacks E, R, s, q_e"),
+        ([{"model": "thymic_influx", "model_parameters": {"sgima": 1}}], "did you mean 'sigma'"),
+        ([{"model": "thymic_influx", "model_parameters": {"a": 1}}], "not a further parameter"),
+        ([{"model": "hypergeometric", "parameter_sets": {"map": {"s": 6}}}], "requires s <= 5"),
+        ([{"own_model": {"file": "nowhere.yaml"}}], "own_model: nowhere.yaml is neither"),
+        ([BRUSSELATOR], "own_map: give two different parameters"),
+        (
+            [BRUSSELATOR, NO_MAP, {"own_model": {"parameters": {"b": 3}}}],
+            "own_spectrum: .* no stable",
+        ),
+        ([BRUSSELATOR, NO_MAP, {"own_spectrum": {"species": "x"}}], "did you mean 'X'"),
+    ],
+)
+def test_a_model_that_does_not_fit_is_refused(layers, message):
+    def check(config):
+        for planned in plan_experiments(config):
+            if planned.entry.is_for_own_model:
+                planned.check(config.limits)
+
+    with pytest.raises(InputError, match=message):
+        check(load_config(*layers))

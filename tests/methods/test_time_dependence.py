@@ -1,0 +1,99 @@
+"""Rates that depend on time."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from test_kernel import assert_matches_reference
+from test_random import run_vector_code
+
+from crossreg import Kick, SimulationError, simulate
+from crossreg.codegen.lowering import lower
+from crossreg.model.bounds import upper_bounds
+from crossreg.model.calculus import unroll_powers
+from crossreg.model.expression import Evaluator, Expr, name, number
+from crossreg.model.parser import parse_expression
+from networks import assert_moments, network_of
+
+
+@pytest.mark.parametrize(
+    ("rate", "integral"),
+    [
+        ("3 * (1 + sin(2 * t))", lambda t: 3 * t + 1.5 * (1 - np.cos(2 * t))),
+        ("t^2", lambda t: t**3 / 3),
+        ("9 * exp(-t)", lambda t: 9 * (1 - np.exp(-t))),
+        ("where(t > 2, 5, 0)", lambda t: 5 * (t - 2).clip(min=0)),
+        ("8 * t / (1 + t)", lambda t: 8 * (t - np.log1p(t))),
+    ],
+)
+def test_inhomogeneous_poisson_process(rate, integral):
+    times = np.array([0.4, 1.9, 2.5, 4])
+    result = simulate(
+        network_of({"X": 0}, f"0 -> X : {rate}"), t_end=4, seed=1, runs=60_000, times=times
+    )
+    increments, means = np.diff(result["X"], prepend=0), np.diff(integral(times), prepend=0)
+    assert_moments(increments, means, means)
+
+
+def test_first_passage_under_a_periodic_hazard():
+    network = network_of({"X": 1}, "X -> 0 : X * (1 + cos(5 * t))")
+    times = simulate(network, t_end=99, seed=1, runs=60_000, stop_on_extinction="X").end_time
+    assert stats.kstest(times, lambda t: 1 - np.exp(-t - np.sin(5 * t) / 5)).pvalue > 1e-4
+
+
+def test_same_trajectories_as_the_scalar_version():
+    network = network_of({"X": 4}, "0 -> X : 6 * (1 + sin(t)) / (1 + X / 9)", "X -> 0 : X * t / 5")
+    assert_matches_reference(network, runs=2, t_end=9, seed=3, kicks=[Kick(4, 0.5)])
+
+
+@pytest.mark.parametrize(
+    ("rate", "message"),
+    [
+        ("9 * sin(t)", "'r0' has the rate -"),
+        ("2 - t", "'r0' has the rate -"),
+        ("5 * sqrt(sin(t))", "'r0' has the rate nan"),
+        ("1 / abs(3 - t)", "'r0' depends on time and has no finite bound"),
+    ],
+)
+def test_what_cannot_be_simulated_exactly_is_named(rate, message):
+    with pytest.raises(SimulationError, match=message):
+        simulate(network_of({"X": 0}, f"0 -> X : {rate}"), t_end=6, seed=1, runs=20)
+
+
+def test_a_rate_may_turn_negative_after_the_end():
+    network = network_of({"X": 0}, "0 -> X : 50 * (2 - t)")
+    assert_moments(simulate(network, t_end=2, seed=1, runs=5000).final, 100, 100)
+
+
+FORMS = ["({} + {})", "({} - {})", "({} * {})", "({} / {})", "min({}, {})", "max({}, -{})"]
+FORMS += ["abs({})^(0.3 + abs({}))", "(sin({}) + exp({} / 9))", "where({} < 1, {}, t)"]
+FORMS += ["({}^2 - floor({}))", "(sqrt(abs({})) + log(1 + abs({})))", "({} == {})"]
+FORMULAS = st.recursive(
+    st.sampled_from(["t", "t", "2", "-0.7"]),
+    lambda inner: st.builds(str.format, st.sampled_from(FORMS), inner, inner),
+    max_leaves=8,
+)
+
+
+@given(st.lists(FORMULAS, min_size=5, max_size=5), st.floats(0, 3), st.floats(0, 3))
+def test_bounds_are_true(formulas, start, length):
+    rates = unroll_powers([parse_expression(text, {"t": name("t")}) for text in formulas], {})
+    bounds = Evaluator(upper_bounds(rates, number(start + length)))({"t": start})
+    values = Evaluator(rates)({"t": np.linspace(start, start + length, 50)})
+    assert not np.any(values > bounds + 1e-12 * np.abs(np.nan_to_num(bounds)) / 2)
+
+
+@pytest.mark.parametrize("function", ["sin", "cos"])
+def test_inline_sine(function):
+    def apply(rows):
+        root = Expr(function, name("x"))
+        return [lower(row.function, [root], {"x": row}, None)[0] for row in rows]
+
+    random = np.random.default_rng(1)
+    angles = np.concatenate(
+        [random.normal(size=128) * np.logspace(-3, 9, 128), np.arange(-64, 64) * np.pi / 2]
+    )
+    values = run_vector_code(apply, angles.reshape(32, 8), 32).ravel()
+    np.testing.assert_allclose(values, getattr(np, function)(angles), rtol=0, atol=4e-16)
+    assert np.abs(values).max() == 1

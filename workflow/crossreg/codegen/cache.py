@@ -1,0 +1,123 @@
+"""Compiled kernels, kept on disk as object files.
+
+A file is named after all that went into it, the processor included, and is written atomically with
+a checksum. So jobs on any mix of machines can share a cache, and a cache that is damaged or cannot
+be written costs only a compilation.
+"""
+
+import ctypes
+import hashlib
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+import llvmlite
+import llvmlite.binding as llvm
+
+from crossreg.io.atomic import atomic_path
+from crossreg.locations import PACKAGE, cache_directory
+
+ENTRY = "crossreg_entry"
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+# An engine owns its machine code, so it stays here for the life of the process.
+_engines: dict[str, llvm.ExecutionEngine] = {}
+_llvm_lock = threading.RLock()
+
+
+@cache
+def processor() -> tuple[str, str]:
+    """The name and features of the CPU to compile for; numba's variables override the host's."""
+    chosen = os.environ.get("NUMBA_CPU_NAME")
+    features = "" if chosen else llvm.get_host_cpu_features().flatten()
+    return chosen or llvm.get_host_cpu_name(), os.environ.get("NUMBA_CPU_FEATURES", features)
+
+
+def target_machine() -> llvm.TargetMachine:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    cpu, features = processor()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(cpu=cpu, features=features, opt=3, jit=True)
+
+
+def load(recipe: str, author: str, write_ir: Callable[[], str]) -> int:
+    """The address of the function ENTRY of `write_ir()`.
+
+    Its text must depend only on `recipe` and on the code beside the module `author` or this one.
+    """
+    sources = [_source_beside(module) for module in (author, __name__)]
+    identity = (recipe, sources, processor(), llvm.get_process_triple(), llvmlite.__version__)
+    key = hashlib.sha256(repr(identity).encode()).hexdigest()[:32]
+    with _llvm_lock:
+        if key not in _engines:
+            code = _object_code(cache_directory() / f"{key}.o", write_ir)
+            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+            engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+            engine.finalize_object()
+            _engines[key] = engine
+        return int(_engines[key].get_function_address(ENTRY))
+
+
+def optimise(ir_text: str) -> llvm.ModuleRef:
+    """The module reduced to ENTRY and what it calls."""
+    machine = target_machine()
+    module = llvm.parse_assembly(ir_text)
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    for value in (*module.functions, *module.global_variables):
+        if not value.is_declaration and value.name != ENTRY:
+            value.linkage = "internal"
+    for function in module.functions:
+        if not function.is_declaration and function.name != ENTRY:
+            function.add_function_attribute("alwaysinline")
+    module.verify()
+    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    passes.getModulePassManager().run(module, passes)
+    for function in module.functions:
+        # A process that loads the code from the cache has not imported numba's run-time library.
+        is_external = function.is_declaration and not function.name.startswith("llvm.")
+        if is_external and not hasattr(ctypes.CDLL(None), function.name):
+            raise RuntimeError(f"a kernel calls {function.name}, which is not in the C library")
+    return module
+
+
+@cache
+def _source_beside(module: str) -> str:
+    folder = PACKAGE.parent.joinpath(*module.split(".")[:-1])
+    code = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(code).hexdigest()
+
+
+def _object_code(path: Path, write_ir: Callable[[], str]) -> bytes:
+    if code := _read(path):
+        return code
+    with _turn_to_compile(path):
+        if code := _read(path):
+            return code
+        code = bytes(target_machine().emit_object(optimise(write_ir())))
+        with suppress(OSError), atomic_path(path) as scratch:
+            scratch.write_bytes(code + hashlib.sha256(code).digest())
+        return code
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    code, checksum = stored[:-_CHECKSUM_BYTES], stored[-_CHECKSUM_BYTES:]
+    return code if hashlib.sha256(code).digest() == checksum else None
+
+
+@contextmanager
+def _turn_to_compile(path: Path) -> Iterator[None]:
+    """Spare jobs that start together the same work. Without locks each compiles for itself."""
+    with ExitStack() as stack:
+        with suppress(OSError, ImportError):
+            import fcntl
+
+            path.parent.mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context(path.with_suffix(".lock").open("w")), fcntl.LOCK_EX)
+        yield

@@ -1,0 +1,92 @@
+"""Small calculations that each test one statement of the paper."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossreg.experiments.paper.phase_map import centres, survey_grid
+from crossreg.experiments.setup import Model, Setup, build, changed, resized
+from crossreg.experiments.task import Chunks, Cost, Tables, Task
+from crossreg.methods import esa
+from crossreg.methods.analysis import stable_point
+from crossreg.table import Columns, columns, concatenate
+from crossreg.tcells.phases import RESPONSIVE, TOLERANT
+
+if TYPE_CHECKING:
+    from crossreg.experiments.extra_settings import Controls
+
+
+def check(settings: Controls, setup: Setup) -> None:
+    stable_point(build(setup.model(settings)), TOLERANT)
+
+
+def plan(settings: Controls, setup: Setup) -> list[Task]:
+    cells = settings.scan_cells
+    plane = {"psi_r": settings.scan_psi_r, "psi_e": settings.scan_psi_e, "cells": cells}
+    cost = partial(Cost, other_seconds=1e-4 * cells**2, memory_mb=2e-3 * cells**2)
+    return [
+        Task("scans", scan_for_phase_four, {"model": setup.model(), **plane}, cost),
+        Task(
+            "scaling",
+            scale_correction,
+            {"model": setup.model(settings), "sizes": sorted(settings.sizes)},
+        ),
+        Task("formulas", compare_eigenvalues, {"model": setup.model(), **plane}, cost),
+    ]
+
+
+def gather(settings: Controls, setup: Setup, chunks: Chunks) -> Tables:
+    return {task.label: result for task, result in chunks}
+
+
+def scan_for_phase_four(
+    model: Model, psi_r: list[float], psi_e: list[float], cells: int
+) -> Columns:
+    """Remove each asymmetry between E and R in turn."""
+    p, rows = model["parameters"], []
+    for label, change in {
+        "as given": {},
+        "q_r = q_e": {"q_r": p["q_e"]},
+        "m_r = m_e": {"m_r": p["m_e"]},
+    }.items():
+        network = build(changed(model, **change))
+        scale = p["q_r"] / p["m_r"] * network.parameters["m_r"] / network.parameters["q_r"]
+        survey = survey_grid(
+            network, psi_r=scale * centres(psi_r, cells)[None], psi_e=centres(psi_e, cells)[:, None]
+        )
+        phases = survey.phases(survey.stable())
+        rows.append(columns(scan=label, cells=len(phases), cells_in_iv=np.sum(phases == "IV")))
+    return concatenate(rows)
+
+
+def scale_correction(model: Model, sizes: list[float]) -> Columns:
+    points = [stable_point(build(resized(model, size)), TOLERANT) for size in sizes]
+    return columns(
+        size=sizes,
+        first_order=[abs(esa.first_order(p)[0] - p.eigenvalues[0]) for p in points],
+        resummed=[np.abs(esa.resummed_roots(p) - p.eigenvalues[0]).min() for p in points],
+    )
+
+
+def compare_eigenvalues(
+    model: Model, psi_r: list[float], psi_e: list[float], cells: int
+) -> Columns:
+    """The paper's closed forms at (E*, 0), per unit t, against the computed Jacobian."""
+    survey = survey_grid(
+        build(model), psi_r=centres(psi_r, cells)[None], psi_e=centres(psi_e, cells)[:, None]
+    )
+    chosen = survey.kinds == RESPONSIVE
+    p = {**model["parameters"], **{key: v[chosen] for key, v in survey.roots.overrides.items()}}
+    ratio = p["m_e"] / (p["a"] * p["q_e"] * p["psi_e"])
+    first = p["m_e"] * (ratio - 1)
+    second = p["q_r"] * p["psi_r"] * p["a"] * (ratio - ratio ** p["s"]) - p["m_r"]
+    computed = survey.points.eigenvalues[chosen]
+    gaps = [np.abs(computed - value[:, None]).min(axis=1) for value in (first, second)]
+    return columns(
+        points=chosen.sum(),
+        largest_difference=np.max(gaps, initial=0),
+        first_is_negative=np.all(first < 0),
+    )

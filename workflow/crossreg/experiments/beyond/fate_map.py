@@ -1,0 +1,157 @@
+"""What becomes of runs that start tolerant, over ψ_r × ψ_e, and how well theory predicts it."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crossreg.experiments.outcomes import share_columns
+from crossreg.experiments.paper.phase_map import (
+    centres,
+    classify,
+    classify_tile,
+    survey_grid,
+    tile_cost,
+)
+from crossreg.experiments.setup import (
+    Model,
+    Setup,
+    build,
+    changed,
+    resized,
+    simulation_cost,
+    stream,
+)
+from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
+from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.lna import Linearisation
+from crossreg.table import Columns, Table, columns, concatenate
+from crossreg.tcells.fates import fates_by_basin
+from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, THEORIES, TOLERANT, Survey
+
+if TYPE_CHECKING:
+    from crossreg.experiments.extra_settings import FateMap
+
+_FATES = (TOLERANT, RESPONSIVE, EXTINCT)
+
+
+def plan(settings: FateMap, setup: Setup) -> list[Task]:
+    shared = settings.model_dump(include={"psi_r", "psi_e", "cells", "horizon"})
+    shared |= {"model": setup.model(), "seed": setup.seed}
+    middle = changed(setup.model(), psi_r=sum(settings.psi_r) / 2, psi_e=sum(settings.psi_e) / 2)
+    plane = {"psi_r": settings.psi_r, "psi_e": settings.psi_e, "cells": [settings.esa_cells] * 2}
+    plane["rows"] = [0, settings.esa_cells]
+    cost = partial(tile_cost, settings.esa_cells**2)
+    borders = [
+        Task(
+            f"esa{size:g}", classify_resized, {**plane, "model": setup.model(), "size": size}, cost
+        )
+        for size in settings.sizes
+    ]
+    return borders + [
+        Task(
+            f"size{size:g}_rows{first}-{last}_runs{start}-{stop}",
+            count_tile,
+            {**shared, "size": size, "rows": [first, last], "runs": [start, stop]},
+            simulation_cost(
+                middle,
+                size * (last - first) * settings.cells[0] * (stop - start) * settings.horizon,
+            ),
+        )
+        for size in settings.sizes
+        for first, last in spans(settings.cells[1], settings.rows_per_job)
+        for start, stop in spans(settings.runs, settings.runs_per_job)
+    ]
+
+
+def gather(settings: FateMap, setup: Setup, chunks: Chunks) -> Tables:
+    chunks, tiles = iter(chunks), []
+    esa = [result for _, result in islice(chunks, len(settings.sizes))]
+    for tile, counts in add_up_runs(chunks):
+        x = centres(settings.psi_r, settings.cells[0])
+        y = centres(settings.psi_e, settings.cells[1])[slice(*tile["rows"])]
+        phases = classify(build(resized(setup.model(), tile["size"])), *np.meshgrid(x, y))
+        theory = {key: values for key, values in phases.items() if key.startswith(("psi", "phase"))}
+        runs = np.sum(list(counts.values()), axis=0)
+        shares = share_columns(counts, runs, _FATES)
+        tiles.append(columns(size=tile["size"], **theory, runs=runs, **counts, **shares))
+    table = Table(concatenate(tiles))
+    scores = [_score(cells, theory) for cells in table.groups("size") for theory in THEORIES]
+    return {"": table.columns, "scores": concatenate(scores), "esa": esa}
+
+
+def classify_resized(model: Model, size: float, **tile: Any) -> Columns:
+    return columns(size=size, **classify_tile(resized(model, size), **tile))
+
+
+def count_tile(
+    model: Model,
+    size: float,
+    psi_r: list[float],
+    psi_e: list[float],
+    cells: list[int],
+    rows: list[int],
+    seed: int,
+    horizon: float,
+    runs: list[int],
+) -> Columns:
+    network, x = build(resized(model, size)), centres(psi_r, cells[0])
+    counts = []
+    for y in centres(psi_e, cells[1])[slice(*rows)]:
+        survey = survey_grid(network, psi_r=x[None], psi_e=y)
+        row = {fate: np.zeros(len(x), np.int64) for fate in _FATES}
+        for centre in survey.centres:
+            found = add_up(
+                _count_cell(survey, centre, size, seed, horizon, batch) for batch in batches(runs)
+            )
+            for fate in _FATES:
+                row[fate][survey.roots.cell[centre]] = found[fate][0]
+        counts.append(row)
+    return concatenate(counts)
+
+
+def _count_cell(
+    survey: Survey, centre: int, size: float, seed: int, horizon: float, runs: range
+) -> Columns:
+    roots = survey.roots
+    place = {key: float(values[centre]) for key, values in roots.overrides.items()}
+    # Rounding must not remove a species that the point has.
+    network = survey.network.with_parameters(**place).starting_at(roots.states[centre].clip(min=1))
+    final = simulate(
+        network, t_end=horizon, seed=seed, runs=runs, stream=stream("fate_map", network, size)
+    ).final
+    extinct = final[:, network.species_index("E")] == 0
+    responsive = ~extinct & (final[:, network.species_index("R")] == 0)
+    stable = survey.stable() & (roots.cell == roots.cell[centre])
+    if np.any(survey.kinds[stable] == RESPONSIVE):
+        attractors = [Linearisation(network, state) for state in roots.states[stable]]
+        responsive = fates_by_basin(network, final, attractors) == RESPONSIVE
+    tolerant = ~extinct & ~responsive
+    return columns(tolerant=tolerant.sum(), responsive=responsive.sum(), extinct=extinct.sum())
+
+
+def _score(cells: Table, theory: str) -> Columns:
+    """The share of runs for which a theory's phase predicts the outcome, in two senses."""
+    size, cells = cells["size"][0], cells.select(cells["runs"] > 0)
+    phase, runs = cells[PHASE_KEYS[theory]], cells["runs"]
+    right = {
+        # A run stays tolerant exactly where the tolerant point is stable.
+        "tolerance": np.where(
+            np.isin(phase, ["II", "III"]), cells[TOLERANT], runs - cells[TOLERANT]
+        ),
+        # Phase I ends in a response; in II, III and on the cycle of IV both species persist.
+        "fate": np.where(phase == "I", cells[RESPONSIVE], cells[TOLERANT]),
+    }
+    table, total = (
+        columns(size=size, theory=theory, cells=len(cells), runs=runs.sum()),
+        runs.sum() or np.nan,
+    )
+    for sense, hits in right.items():
+        variance = np.sum(hits * (runs - hits) / (runs - 1))
+        table |= columns(
+            **{f"right_{sense}": hits.sum() / total, f"right_{sense}_sem": variance**0.5 / total}
+        )
+    return table

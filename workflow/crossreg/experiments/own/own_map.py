@@ -1,0 +1,93 @@
+"""Which fixed points of any model are stable, over two of its parameters."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crossreg.errors import InputError
+from crossreg.experiments.paper.phase_map import centres, survey_grid
+from crossreg.experiments.setup import Model, Setup, build
+from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
+from crossreg.methods.conservation import conservation_laws
+from crossreg.methods.fixed_points.search import find_roots
+from crossreg.model.expression import names_in
+from crossreg.table import Columns, columns, concatenate
+from crossreg.tcells.phases import MEAN_FIELD, THEORIES, Survey
+
+if TYPE_CHECKING:
+    from crossreg.experiments.own_settings import OwnMap
+
+
+def check(settings: OwnMap, setup: Setup) -> None:
+    network, x, y = build(setup.model()), settings.x, settings.y
+    if x is None or y is None or x.parameter == y.parameter:
+        raise InputError("give two different parameters as x and y, or set enabled to false")
+    network.with_parameters(
+        **{axis.parameter: network.parameters.get(axis.parameter, 0) for axis in (x, y)}
+    )
+    sets_start = names_in(network.initial_rules.values()) & {x.parameter, y.parameter}
+    if sets_start and len(conservation_laws(network.stoichiometry)):
+        raise InputError(
+            f"{sets_start.pop()} may change a conserved total, which a map keeps fixed"
+        )
+    if network.check_parameters:
+        for axis, cells in zip((x, y), settings.cells, strict=True):
+            for value in centres(axis.range, min(cells, 1000)):
+                network.check_parameters({**network.parameters, axis.parameter: value})
+    find_roots(network)
+
+
+def plan(settings: OwnMap, setup: Setup) -> list[Task]:
+    shared = {"model": setup.model(), **settings.model_dump(include={"x", "y", "cells"})}
+    weight = (len(build(setup.model()).species) / 2) ** 4 + 1
+    return [
+        Task(
+            f"rows{start}-{stop}",
+            classify_tile,
+            {**shared, "rows": [start, stop]},
+            partial(_cost, (stop - start) * settings.cells[0], settings.cells[0], weight),
+        )
+        for start, stop in spans(settings.cells[1], settings.rows_per_job)
+    ]
+
+
+def _cost(cells: int, row: int, weight: float) -> Cost:
+    return Cost(0, 1e-4 * weight * cells, 3e-4 * cells + 2e-3 * weight * row, 1e-4 * cells)
+
+
+def gather(settings: OwnMap, setup: Setup, chunks: Chunks) -> Tables:
+    return {"": (result for _, result in chunks)}
+
+
+def classify_tile(
+    model: Model, x: dict[str, Any], y: dict[str, Any], cells: list[int], rows: list[int]
+) -> Columns:
+    across, parts = centres(x["range"], cells[0]), []
+    for value in centres(y["range"], cells[1])[slice(*rows)]:
+        survey = survey_grid(build(model), **{x["parameter"]: across[None], y["parameter"]: value})
+        stable = {
+            "stable" if theory == MEAN_FIELD else f"stable_{theory}": _describe(
+                survey, survey.stable(theory)
+            )
+            for theory in THEORIES
+        }
+        count = np.bincount(survey.roots.cell, minlength=len(across))
+        parts.append(columns(x=across, y=value, fixed_points=count, **stable))
+    return concatenate(parts)
+
+
+def _describe(survey: Survey, stable: np.ndarray) -> list[str]:
+    """Each cell's stable points by the species present: "E; E+R", "2 × X", "empty", "none"."""
+    species = np.array(survey.network.species)
+    found: list[Counter[str]] = [Counter() for _ in range(survey.roots.cells)]
+    for cell, state in zip(survey.roots.cell[stable], survey.roots.states[stable], strict=True):
+        found[cell]["+".join(species[state > 0]) or "empty"] += 1
+    return [
+        "; ".join(key if count == 1 else f"{count} × {key}" for key, count in sorted(cell.items()))
+        or "none"
+        for cell in found
+    ]

@@ -1,0 +1,38 @@
+"""The spectrum of one species of any model, simulated and in the LNA."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from crossreg.errors import InputError
+from crossreg.experiments.paper import spectrum
+from crossreg.experiments.setup import Setup, build
+from crossreg.experiments.task import Chunks, Tables, Task
+from crossreg.table import columns
+
+if TYPE_CHECKING:
+    from crossreg.experiments.own_settings import OwnSpectrum
+
+
+def check(settings: OwnSpectrum, setup: Setup) -> None:
+    if build(setup.model()).events:
+        raise InputError("a model with events has no LNA spectrum; set enabled to false")
+    spectrum.check_request(settings, setup.model(), _species(settings, setup))
+
+
+def plan(settings: OwnSpectrum, setup: Setup) -> list[Task]:
+    species = _species(settings, setup)
+    return spectrum.plan_runs(settings, setup.model(), setup.seed, species, ("own_spectrum",))
+
+
+def gather(settings: OwnSpectrum, setup: Setup, chunks: Chunks) -> Tables:
+    species = _species(settings, setup)
+    return {
+        "": columns(
+            **spectrum.compare_with_lna(settings, setup.model(), species, chunks), species=species
+        )
+    }
+
+
+def _species(settings: OwnSpectrum, setup: Setup) -> str:
+    return settings.species or build(setup.model()).species[0]

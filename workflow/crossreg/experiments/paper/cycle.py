@@ -1,0 +1,78 @@
+"""The limit cycle, and a run beside the mean field that approaches it (Figures 4 and 6)."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
+from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
+from crossreg.experiments.task import Chunks, Cost, Tables, Task
+from crossreg.methods.analysis import central_point
+from crossreg.methods.ode.orbits import limit_cycle, solve_ode
+from crossreg.model.network import Network
+from crossreg.table import Columns, Table, columns, concatenate
+
+if TYPE_CHECKING:
+    from crossreg.experiments.paper_settings import Cycle
+
+
+def check(settings: Cycle, setup: Setup) -> None:
+    central_point(build(setup.model(settings)))
+
+
+def plan(settings: Cycle, setup: Setup) -> list[Task]:
+    model = setup.model(settings)
+    shared = {"model": model, **settings.model_dump(include={"displacement", "t_end", "samples"})}
+    return [
+        Task(
+            "mean_field",
+            solve_mean_field,
+            {**shared, "settle": settings.settle},
+            partial(Cost, other_seconds=5, memory_mb=100 + 2e-4 * settings.samples),
+        ),
+        Task(
+            "run",
+            simulate_run,
+            {**shared, "seed": setup.seed},
+            simulation_cost(model, settings.t_end, settings.samples),
+        ),
+    ]
+
+
+def gather(settings: Cycle, setup: Setup, chunks: Chunks) -> Tables:
+    mean_field, run = (result for _, result in chunks)
+    on_cycle = mean_field.pop("on_cycle")
+    return {
+        "ode": Table(mean_field).select(~on_cycle).columns,
+        "orbit": Table(mean_field).select(on_cycle).columns,
+        "run": run,
+        "fixed_points": list_fixed_points(build(setup.model(settings))),
+    }
+
+
+def displaced(network: Network, displacement: float) -> Network:
+    state = central_point(network).state.copy()
+    state[network.species_index("E")] *= 1 + displacement
+    return network.starting_at(state)
+
+
+def solve_mean_field(
+    model: Model, displacement: float, t_end: float, samples: int, settle: float
+) -> Columns:
+    network, times = displaced(build(model), displacement), np.linspace(0, t_end, samples)
+    paths = [(False, times, solve_ode(network, times))]
+    if cycle := limit_cycle(network, network.initial_state, settle):
+        paths.append((True, cycle.times, cycle.states))
+    return concatenate(
+        columns(on_cycle=on_cycle, time=time, **species_columns(network, states))
+        for on_cycle, time, states in paths
+    )
+
+
+def simulate_run(
+    model: Model, displacement: float, t_end: float, samples: int, seed: int
+) -> Columns:
+    return sample_run(displaced(build(model), displacement), "cycle", seed, t_end, samples)

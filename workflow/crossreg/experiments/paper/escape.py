@@ -1,0 +1,119 @@
+"""How long a clone stays at the tolerant point before E or R dies out (Figure 7)."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossreg.errors import InputError
+from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
+from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
+from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
+from crossreg.methods.analysis import start_tolerant
+from crossreg.methods.gillespie.ensemble import Ensemble, simulate
+from crossreg.methods.intervals import mean_and_error, wilson
+from crossreg.model.network import Network
+from crossreg.table import Columns, columns
+from crossreg.tcells.phases import phases_by_theory
+
+if TYPE_CHECKING:
+    from crossreg.experiments.paper_settings import Escape
+
+_MOST_BINS = 100_000
+
+
+def check(settings: Escape, setup: Setup) -> None:
+    start_tolerant(build(setup.model(settings)))
+    if settings.horizon / settings.bin_width > _MOST_BINS:
+        raise InputError(f"bin_width cuts the horizon into more than {_MOST_BINS} bins")
+
+
+def plan(settings: Escape, setup: Setup) -> list[Task]:
+    model = setup.model(settings)
+    shared = {"model": model, "seed": setup.seed, "horizon": settings.horizon}
+    shown = Task(
+        "run",
+        simulate_shown_run,
+        {**shared, "aftermath": settings.aftermath, "samples": settings.samples},
+        simulation_cost(model, 2 * settings.horizon + settings.aftermath, settings.samples),
+    )
+    return [shown] + [
+        Task(
+            f"runs{start}-{stop}",
+            count_escapes,
+            {**shared, "bin_width": settings.bin_width, "runs": [start, stop]},
+            simulation_cost(model, (stop - start) * settings.horizon),
+        )
+        for start, stop in spans(settings.runs, settings.runs_per_job)
+    ]
+
+
+def gather(settings: Escape, setup: Setup, chunks: Chunks) -> Tables:
+    results = (result for _, result in chunks)
+    run, sums = next(results), add_up(results)
+    network, runs = build(setup.model(settings)), settings.runs
+    edges = _edges(settings.horizon, settings.bin_width)
+    surviving = runs - np.cumsum(sums["lost_r"] + sums["lost_e"])
+    low, high = wilson(surviving, runs)
+    mean, error = mean_and_error(runs, sums["time"].sum(), sums["time_squared"].sum())
+    return {
+        "run": run,
+        "fixed_points": list_fixed_points(network),
+        "times": columns(
+            time_from=edges[:-1],
+            time_to=edges[1:],
+            lost_r=sums["lost_r"],
+            lost_e=sums["lost_e"],
+            survival=surviving / runs,
+            survival_low=low,
+            survival_high=high,
+        ),
+        "summary": columns(
+            runs=runs,
+            lost_r=sums["lost_r"].sum(),
+            lost_e=sums["lost_e"].sum(),
+            censored=surviving[-1],
+            mean_time=mean,
+            mean_time_sem=error,
+            **phases_by_theory(network),
+        ),
+    }
+
+
+def simulate_shown_run(
+    model: Model, seed: int, horizon: float, aftermath: float, samples: int
+) -> Columns:
+    network = start_tolerant(build(model))
+    escape_time = _first_passage(network, seed, horizon, range(1)).end_time[0]
+    return sample_run(network, "escape", seed, escape_time + aftermath, samples)
+
+
+def count_escapes(
+    model: Model, seed: int, horizon: float, bin_width: float, runs: list[int]
+) -> Columns:
+    network, edges = start_tolerant(build(model)), _edges(horizon, bin_width)
+
+    def histograms(batch: range) -> Columns:
+        result = _first_passage(network, seed, horizon, batch)
+        time, has_e = result.end_time, result.final[:, network.species_index("E")] > 0
+        return {
+            "lost_r": np.histogram(time[result.stopped & has_e], edges)[0],
+            "lost_e": np.histogram(time[~has_e], edges)[0],
+            "time": np.histogram(time, edges, weights=time)[0],
+            "time_squared": np.histogram(time, edges, weights=time**2)[0],
+        }
+
+    return add_up(map(histograms, batches(runs)))
+
+
+def _first_passage(network: Network, seed: int, horizon: float, runs: range) -> Ensemble:
+    labels = stream("escape", network)
+    return simulate(
+        network, t_end=horizon, seed=seed, runs=runs, stop_on_extinction=("E", "R"), stream=labels
+    )
+
+
+def _edges(horizon: float, bin_width: float) -> np.ndarray:
+    return np.append(np.arange(math.ceil(horizon / bin_width - 1e-9)) * bin_width, horizon)

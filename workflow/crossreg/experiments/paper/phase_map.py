@@ -1,0 +1,101 @@
+"""The phases over ψ_r × ψ_e, in the mean field and in both forms of the ESA (Figures 3 and 8)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossreg.experiments.setup import Model, Setup, build
+from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
+from crossreg.methods.fixed_points.search import find_roots
+from crossreg.model.network import Network
+from crossreg.table import Columns, columns, concatenate
+from crossreg.tcells.borders import trace_borders
+from crossreg.tcells.phases import EXTINCT, FIRST_ORDER, RESUMMED, TOLERANT, Survey
+
+if TYPE_CHECKING:
+    from crossreg.experiments.paper_settings import PhaseMap
+
+_STARTS_PER_ROW = 256
+_CELLS_IN_MEMORY = 10_000
+
+
+def plan(settings: PhaseMap, setup: Setup) -> list[Task]:
+    plane = {"model": setup.model(), "psi_r": settings.psi_r, "psi_e": settings.psi_e}
+    nodes = settings.border_nodes
+    tasks = [
+        Task(
+            "borders",
+            find_borders,
+            {**plane, "nodes": nodes},
+            partial(Cost, other_seconds=3 + 5e-5 * nodes**2, memory_mb=2e-3 * nodes**2),
+        )
+    ]
+    for start, stop in spans(settings.cells[1], settings.rows_per_job):
+        tasks.append(
+            Task(
+                f"rows{start}-{stop}",
+                classify_tile,
+                {**plane, "cells": settings.cells, "rows": [start, stop]},
+                partial(tile_cost, (stop - start) * settings.cells[0]),
+            )
+        )
+    return tasks
+
+
+def tile_cost(cells: int) -> Cost:
+    return Cost(other_seconds=8e-5 * cells, memory_mb=100 + 3e-4 * cells, result_mb=1.3e-4 * cells)
+
+
+def gather(settings: PhaseMap, setup: Setup, chunks: Chunks) -> Tables:
+    results = (result for _, result in chunks)
+    return {"borders": next(results), "": results}
+
+
+def centres(ends: Sequence[float], cells: int) -> np.ndarray:
+    return ends[0] + (ends[1] - ends[0]) * (np.arange(cells) + 0.5) / cells
+
+
+def classify_tile(
+    model: Model, psi_r: list[float], psi_e: list[float], cells: list[int], rows: list[int]
+) -> Columns:
+    x, y = centres(psi_r, cells[0]), centres(psi_e, cells[1])[slice(*rows)]
+    bands = spans(len(y), max(1, _CELLS_IN_MEMORY // len(x)))
+    return concatenate(classify(build(model), *np.meshgrid(x, y[slice(*band)])) for band in bands)
+
+
+def survey_grid(network: Network, **grid: np.ndarray) -> Survey:
+    """The parameters in `grid` broadcast to [row, cell]."""
+    return Survey(network, find_roots(network, grid, _STARTS_PER_ROW))
+
+
+def classify(network: Network, psi_r: np.ndarray, psi_e: np.ndarray) -> Columns:
+    """The phases of the cells [row, cell]."""
+    survey = survey_grid(network, psi_r=psi_r, psi_e=psi_e)
+    stable = survey.stable()
+    table = columns(psi_r=psi_r.ravel(), psi_e=psi_e.ravel(), phase=survey.phases(stable))
+    for theory in (FIRST_ORDER, RESUMMED):
+        corrected = survey.stable(theory)
+        table[f"phase_{theory}"] = survey.phases(corrected)
+        rescued = corrected & ~stable & (survey.kinds != EXTINCT)
+        table[f"formal_{theory}"] = survey.count(rescued) > 0
+    tolerant = survey.kinds == TOLERANT
+    table["tolerant_points"] = survey.count(tolerant)
+    table["xi_is_covariance"] = (table["tolerant_points"] == 0) | (
+        survey.count(tolerant & stable) > 0
+    )
+    return table
+
+
+def find_borders(model: Model, psi_r: list[float], psi_e: list[float], nodes: int) -> Columns:
+    ranges = {"psi_r": psi_r, "psi_e": psi_e}
+    axes = {key: np.linspace(low, high, nodes) for key, (low, high) in ranges.items()}
+    curves = [
+        columns(curve=number, kind=kind, psi_r=points[:, 0], psi_e=points[:, 1])
+        for number, (kind, points) in enumerate(trace_borders(build(model), axes))
+    ]
+    none = columns(curve=0, kind="", psi_r=np.zeros(0), psi_e=np.zeros(0))
+    return concatenate([none, *curves])

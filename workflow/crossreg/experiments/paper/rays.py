@@ -1,0 +1,32 @@
+"""Rays of growing a. In the mean field, k·a is the same as k·ψ_r and k·ψ_e (Figures 3 and 8)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossreg.experiments.paper.phase_map import classify
+from crossreg.experiments.setup import Model, Setup, build
+from crossreg.experiments.task import Chunks, Tables, Task
+from crossreg.table import Columns, columns
+
+if TYPE_CHECKING:
+    from crossreg.experiments.paper_settings import Rays
+
+
+def plan(settings: Rays, setup: Setup) -> list[Task]:
+    paths = [[ray.psi_r, ray.psi_e, ray.factor] for ray in settings.paths]
+    arguments = {"model": setup.model(), "paths": paths, "points": settings.points}
+    return [Task("phases", follow_rays, arguments)]
+
+
+def gather(settings: Rays, setup: Setup, chunks: Chunks) -> Tables:
+    return {"": (result for _, result in chunks)}
+
+
+def follow_rays(model: Model, paths: list[list[float]], points: int) -> Columns:
+    psi_r, psi_e, last = np.array(paths).T
+    factor = np.linspace(1, last, points, axis=1)
+    phases = classify(build(model), psi_r[:, None] * factor, psi_e[:, None] * factor)
+    return columns(ray=np.repeat(range(len(paths)), points), factor=factor.ravel(), **phases)

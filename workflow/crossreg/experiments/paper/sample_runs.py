@@ -1,0 +1,74 @@
+"""One run at each of a few points, with the fixed points there (Figure 5)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns, stream
+from crossreg.experiments.task import Chunks, Tables, Task
+from crossreg.methods.analysis import fixed_points, kind_of, shape_of
+from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.model.network import Network
+from crossreg.table import Columns, columns, concatenate
+from crossreg.tcells.phases import phase_of
+
+if TYPE_CHECKING:
+    from crossreg.experiments.paper_settings import SampleRuns
+
+
+def plan(settings: SampleRuns, setup: Setup) -> list[Task]:
+    shared = {"seed": setup.seed, **settings.model_dump(exclude={"points", "parameter_set"})}
+    return [
+        Task(
+            "run",
+            simulate_run,
+            {"model": setup.model(point), **shared},
+            simulation_cost(setup.model(point), settings.t_end, settings.samples),
+        )
+        for point in settings.points
+    ]
+
+
+def gather(settings: SampleRuns, setup: Setup, chunks: Chunks) -> Tables:
+    networks = [build(setup.model(point)) for point in settings.points]
+    return {
+        "": (result for _, result in chunks),
+        "fixed_points": map(list_fixed_points, networks),
+    }
+
+
+def simulate_run(
+    model: Model, initial_e: int, initial_r: int, t_end: float, samples: int, seed: int
+) -> Columns:
+    network = build(model).with_initial(E=initial_e, R=initial_r)
+    return sample_run(network, "sample_runs", seed, t_end, samples)
+
+
+def sample_run(network: Network, experiment: str, seed: int, t_end: float, samples: int) -> Columns:
+    """Run 0 of the experiment, as it falls."""
+    times = np.linspace(0, t_end, samples)
+    run = simulate(network, t_end=t_end, seed=seed, times=times, stream=stream(experiment, network))
+    return columns(**_place(network), time=times, **species_columns(network, run.samples[0]))
+
+
+def list_fixed_points(network: Network) -> Columns:
+    phase = phase_of(network)
+    return concatenate(
+        columns(
+            **_place(network),
+            phase=phase,
+            **species_columns(network, point.state),
+            kind=kind_of(point),
+            shape=shape_of(point),
+            stable=point.stable,
+            eigenvalue_re=point.eigenvalues[0].real,
+            eigenvalue_im=point.eigenvalues[0].imag,
+        )
+        for point in fixed_points(network)
+    )
+
+
+def _place(network: Network) -> dict[str, float]:
+    return {key: network.parameters[key] for key in ("psi_r", "psi_e")}

@@ -1,0 +1,1 @@
+"""Reading and writing: atomic files, Parquet, strict YAML and numbers as people type them."""

@@ -1,0 +1,1 @@
+"""The cross-regulation model: its rates, phases and fates."""
