@@ -7,9 +7,9 @@ from crossreg import cross_regulation, solve_ode
 from crossreg.experiments.beyond import fate_map, forcing
 from crossreg.experiments.beyond.cycle_map import cycles_of
 from crossreg.experiments.paper import perturbation
-from crossreg.experiments.paper.phase_map import survey_grid
 from crossreg.methods.ode.oscillation import mean_period
 from crossreg.table import Table, columns
+from crossreg.tcells.phases import PhaseSurvey
 from networks import SIGMAS
 
 
@@ -19,7 +19,7 @@ def at(psi_r, psi_e):
 
 def test_cycles_beside_the_responsive_state_and_elsewhere():
     points = np.array([[2.2, 11], [1.6, 10], [3, 13], [1.6, 14], [2, 5], [0.3, 5]])
-    survey = survey_grid(cross_regulation(), psi_r=points[:, :1], psi_e=points[:, 1:])
+    survey = PhaseSurvey.over(cross_regulation(), psi_r=points[:, :1], psi_e=points[:, 1:])
     found = cycles_of(survey, settle=3000)
     assert found["phase"].tolist() == ["I", "I", "IV", "I", "II", "I"]
     assert found["has_cycle"].tolist() == [True, True, True, False, False, False]

@@ -3,8 +3,8 @@ import pytest
 from scipy.special import factorial
 
 from crossreg import SimulationError, Unresolvable, cross_regulation, first_passage, simulate
-from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.intervals import censored_lifetime
+from crossreg.tcells.points import start_tolerant
 from networks import assert_mean, immigration_death, network_of, resized
 
 

@@ -17,7 +17,7 @@ from crossreg import (
     simulate,
     stable_point,
 )
-from crossreg.methods.analysis import kind_of
+from crossreg.tcells.points import kind_of
 from networks import assert_mean
 
 SIR = """\

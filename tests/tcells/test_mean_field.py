@@ -7,11 +7,11 @@ from scipy.optimize import brentq, minimize_scalar
 from crossreg import cross_regulation, fixed_points, limit_cycle, phase_of, solve_ode
 from crossreg.experiments.paper.perturbation import mean_field_threshold
 from crossreg.experiments.paper.phase_map import centres, classify
-from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.fixed_points.search import degenerate_faces
 from crossreg.methods.ode.flow import flow
 from crossreg.tcells.borders import trace_borders
 from crossreg.tcells.fates import fates_by_basin
+from crossreg.tcells.points import start_tolerant
 from networks import fluctuation, network_of
 
 

@@ -10,11 +10,13 @@ import numpy as np
 
 from crossreg.cli.model_options import network_from
 from crossreg.methods import esa
-from crossreg.methods.analysis import fixed_points, kind_of, shape_of
+from crossreg.methods.analysis import fixed_points, shape_of
 from crossreg.methods.fixed_points.search import degenerate_faces
 from crossreg.methods.lna import Linearisation
+from crossreg.methods.survey import FIRST_ORDER, RESUMMED
 from crossreg.model.network import Network
-from crossreg.tcells.phases import FIRST_ORDER, PHASE_KEYS, RESUMMED, has_phases, phases_by_theory
+from crossreg.tcells.phases import PHASE_KEYS, has_phases, phases_by_theory
+from crossreg.tcells.points import kind_of
 
 
 def execute(args: argparse.Namespace) -> None:

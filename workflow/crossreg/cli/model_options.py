@@ -5,8 +5,8 @@ from pathlib import Path
 
 from crossreg.errors import InputError
 from crossreg.io.numbers import read_real
-from crossreg.model.files.load import load_model
 from crossreg.model.network import Network
+from crossreg.tcells.cross_regulation import load_model
 
 
 def network_from(args: argparse.Namespace) -> Network:

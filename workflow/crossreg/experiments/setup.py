@@ -14,9 +14,10 @@ from crossreg.errors import CrossregError, InputError
 from crossreg.experiments.task import Cost
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.lna import Linearisation
-from crossreg.model.files.load import BUILT_IN, load_model
+from crossreg.model.files.load import BUILT_IN
 from crossreg.model.network import Network
 from crossreg.table import Columns
+from crossreg.tcells.cross_regulation import clone_of_size, load_model
 
 # A network as plain JSON values, which a task can carry.
 Model = dict[str, Any]
@@ -66,9 +67,7 @@ def changed(model: Model, **parameters: float) -> Model:
 
 
 def resized(model: Model, size: float) -> Model:
-    """The clone `size` times as large: the same mean field, with every count multiplied."""
-    p = model["parameters"]
-    return changed(model, a=p["a"] * size, q_e=p["q_e"] / size, q_r=p["q_r"] / size)
+    return changed(model, **clone_of_size(model["parameters"], size))
 
 
 def stream(experiment: str, network: Network, *labels: str | float) -> tuple[str | float, ...]:

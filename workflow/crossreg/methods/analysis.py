@@ -2,21 +2,14 @@
 
 import numpy as np
 
-from crossreg.errors import InputError
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.lna import Linearisation
 from crossreg.model.network import Network
-from crossreg.tcells.phases import TOLERANT, has_phases, kinds_of, phase_of
 
 
 def fixed_points(network: Network) -> list[Linearisation]:
     """Every isolated fixed point, those with the fewest species present first."""
     return [Linearisation(network, state) for state in find_roots(network).states]
-
-
-def kind_of(point: Linearisation) -> str:
-    """Extinct, responsive or tolerant."""
-    return str(kinds_of(point.network, point.state))
 
 
 def shape_of(point: Linearisation) -> str:
@@ -29,42 +22,3 @@ def shape_of(point: Linearisation) -> str:
 
 def stable_points(network: Network) -> list[Linearisation]:
     return [point for point in fixed_points(network) if point.stable]
-
-
-def stable_point(network: Network, kind: str | None = None) -> Linearisation:
-    """The stable fixed point of that kind, or else the last one with a species present."""
-    candidates = [
-        point
-        for point in stable_points(network)
-        if point.state.any() and (kind is None or kind_of(point) == kind)
-    ]
-    if not candidates:
-        raise InputError(
-            f"{describe_point(network)} has no stable {kind or 'populated'} fixed point"
-        )
-    return candidates[-1]
-
-
-def describe_point(network: Network) -> str:
-    """The subject of a sentence about where in parameter space the network is."""
-    if not has_phases(network):
-        return f"the model '{network.name}'"
-    psi_r, psi_e = network.parameters["psi_r"], network.parameters["psi_e"]
-    return f"[psi_r, psi_e] = [{psi_r:g}, {psi_e:g}] is in phase {phase_of(network)}, and"
-
-
-def central_point(network: Network) -> Linearisation:
-    """The tolerant point that is no saddle: the stable one, or the one that a cycle surrounds."""
-    for point in fixed_points(network):
-        if kind_of(point) == TOLERANT and shape_of(point) != "saddle":
-            return point
-    raise InputError(f"{describe_point(network)} has no fixed point with both E and R")
-
-
-def start_tolerant(network: Network, must_be_stable: bool = True) -> Network:
-    point = stable_point(network, TOLERANT) if must_be_stable else central_point(network)
-    started = network.starting_at(point.state)
-    if not (started.initial["E"] and started.initial["R"]):
-        state = network.format_state(started.initial_state)
-        raise InputError(f"the tolerant point is so small that it rounds to {state}")
-    return started

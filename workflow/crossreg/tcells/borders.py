@@ -12,7 +12,7 @@ import numpy as np
 
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.model.network import Network
-from crossreg.tcells.phases import EXTINCT, Survey
+from crossreg.tcells.phases import EXTINCT, PhaseSurvey
 
 # Five rounds of eight pieces locate a crossing to 2e-5 of an edge.
 _ROUNDS, _PIECES = 5, 8
@@ -26,21 +26,21 @@ class Border(NamedTuple):
 class _Test(NamedTuple):
     kind: str
     # Picks fixed points; the curve bounds the region that has at least `at_least` of them.
-    select: Callable[[Survey], np.ndarray]
+    select: Callable[[PhaseSurvey], np.ndarray]
     at_least: int = 1
     # The region may have other bounds too. This curve changes the number of fixed points by:
     change: int | None = None
 
 
-def _interior(survey: Survey) -> np.ndarray:
+def _interior(survey: PhaseSurvey) -> np.ndarray:
     return np.all(survey.roots.states > 0, axis=1)
 
 
-def _invaded(survey: Survey) -> np.ndarray:
+def _invaded(survey: PhaseSurvey) -> np.ndarray:
     return (survey.kinds != EXTINCT) & ~_interior(survey) & ~survey.stable()
 
 
-def _repelling(survey: Survey) -> np.ndarray:
+def _repelling(survey: PhaseSurvey) -> np.ndarray:
     return _interior(survey) & (survey.points.unstable_directions >= 2)
 
 
@@ -57,13 +57,13 @@ def trace_borders(network: Network, axes: Mapping[str, np.ndarray]) -> Iterator[
     """The curves that cross the grid of two parameters' evenly spaced values."""
     (x_name, x), (y_name, y) = axes.items()
 
-    def survey_at(places: np.ndarray, starts: int) -> Survey:
+    def survey_at(places: np.ndarray, starts: int) -> PhaseSurvey:
         """`places` are fractional grid indices, [row, cell, 2]."""
         grid = {
             x_name: np.interp(places[..., 0], np.arange(len(x)), x),
             y_name: np.interp(places[..., 1], np.arange(len(y)), y),
         }
-        return Survey(network, find_roots(network, grid, starts))
+        return PhaseSurvey(network, find_roots(network, grid, starts))
 
     coarse = survey_at(np.stack(np.meshgrid(range(len(x)), range(len(y))), axis=-1), starts=256)
     for test in _TESTS:
@@ -78,7 +78,7 @@ def trace_borders(network: Network, axes: Mapping[str, np.ndarray]) -> Iterator[
                     yield Border(test.kind, points[stretch])
 
 
-def _inside(test: _Test, survey: Survey) -> np.ndarray:
+def _inside(test: _Test, survey: PhaseSurvey) -> np.ndarray:
     return survey.count(test.select(survey)) >= test.at_least
 
 
@@ -86,7 +86,7 @@ def _refine(
     test: _Test,
     midpoints: np.ndarray,
     inside: np.ndarray,
-    survey_at: Callable[[np.ndarray, int], Survey],
+    survey_at: Callable[[np.ndarray, int], PhaseSurvey],
 ) -> tuple[np.ndarray, np.ndarray]:
     """The crossing on each edge, and the change in the number of fixed points across it."""
     low, high = np.floor(midpoints), np.ceil(midpoints)

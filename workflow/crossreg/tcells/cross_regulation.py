@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from crossreg.errors import InputError
+from crossreg.model.files.load import BUILT_IN, read_model
 from crossreg.model.network import Network
 
 # The paper's set for its phase maps, at the point of its Figure 7.
@@ -22,7 +24,7 @@ MAP_PARAMETERS = {
 def cross_regulation(**parameters: float) -> Network:
     """The model with the paper's map set, except for the `parameters` given."""
     network = Network.from_text(
-        "cross-regulation",
+        BUILT_IN,
         species={"E": 1000, "R": 2000},
         parameters=MAP_PARAMETERS,
         # The shares of APC sites that are free, that hold an E cell and that hold an R cell.
@@ -49,3 +51,13 @@ def _check_parameters(parameters: Mapping[str, float]) -> None:
     for key, value in parameters.items():
         if value < 0:
             raise InputError(f"parameter {key} cannot be negative: {value}")
+
+
+def load_model(source: str | Path) -> Network:
+    """The network in a YAML or SBML file, or a shipped one by its name."""
+    return cross_regulation() if str(source) == BUILT_IN else read_model(source)
+
+
+def clone_of_size(p: Mapping[str, float], size: float) -> dict[str, float]:
+    """The parameters that multiply every count by `size`, and keep the mean field."""
+    return {"a": p["a"] * size, "q_e": p["q_e"] / size, "q_r": p["q_r"] / size}

@@ -1,17 +1,15 @@
 """The paper's phases, for the cross-regulation model or a variant with its species E and R."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from crossreg.methods import esa
-from crossreg.methods.fixed_points.search import Roots, find_roots
-from crossreg.methods.lna import Linearisation, decays, solve_or_nan
+from crossreg.methods.fixed_points.search import find_roots
+from crossreg.methods.lna import solve_or_nan
+from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
 from crossreg.model.network import Network, Overrides
 
 EXTINCT, RESPONSIVE, TOLERANT = "extinct", "responsive", "tolerant"
-MEAN_FIELD, FIRST_ORDER, RESUMMED = THEORIES = ("mean_field", "esa_first_order", "esa_resummed")
 PHASE_KEYS = {theory: "phase" if theory == MEAN_FIELD else f"phase_{theory}" for theory in THEORIES}
 
 
@@ -37,37 +35,10 @@ def kinds_of(network: Network, states: np.ndarray, overrides: Overrides = None) 
     return np.where(states[..., e] > 0, alive, EXTINCT)
 
 
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """The fixed points of every cell of a grid, with their stability in each theory."""
-
-    network: Network
-    roots: Roots
-
-    @cached_property
-    def points(self) -> Linearisation:
-        return Linearisation(self.network, self.roots.states, self.roots.overrides)
-
+class PhaseSurvey(Survey):
     @cached_property
     def kinds(self) -> np.ndarray:
         return kinds_of(self.network, self.roots.states, self.roots.overrides)
-
-    def stable(self, theory: str = MEAN_FIELD) -> np.ndarray:
-        """For each fixed point."""
-        if theory == MEAN_FIELD:
-            return self.points.stable
-        correct = {FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory]
-        stable, (noisy, points) = self.points.stable.copy(), self._noisy
-        stable[noisy] = decays(correct(points))
-        return stable
-
-    @cached_property
-    def _noisy(self) -> tuple[np.ndarray, Linearisation]:
-        """Where nothing fires there is no noise to correct for."""
-        states, overrides = self.roots.states, self.roots.overrides
-        noisy = np.asarray(self.network.rates(states, overrides).any(axis=1))
-        chosen = {key: values[noisy] for key, values in overrides.items()}
-        return noisy, Linearisation(self.network, states[noisy], chosen)
 
     @cached_property
     def centres(self) -> np.ndarray:
@@ -76,10 +47,6 @@ class Survey:
             (self.kinds == TOLERANT) & (self.points.unstable_directions % 2 == 0)
         )
         return candidates[np.unique(self.roots.cell[candidates], return_index=True)[1]]
-
-    def count(self, selected: np.ndarray) -> np.ndarray:
-        """How many of the selected fixed points each cell has."""
-        return np.bincount(self.roots.cell[selected], minlength=self.roots.cells)
 
     def phases(self, stable: np.ndarray) -> np.ndarray:
         """Each cell's phase, given which fixed points are stable."""
@@ -91,11 +58,11 @@ class Survey:
 
 
 def phase_of(network: Network, theory: str = MEAN_FIELD) -> str:
-    survey = Survey(network, find_roots(network))
+    survey = PhaseSurvey(network, find_roots(network))
     return str(survey.phases(survey.stable(theory))[0])
 
 
 def phases_by_theory(network: Network) -> dict[str, str]:
     """Under the names of PHASE_KEYS, from one search for the fixed points."""
-    survey = Survey(network, find_roots(network))
+    survey = PhaseSurvey(network, find_roots(network))
     return {key: str(survey.phases(survey.stable(theory))[0]) for theory, key in PHASE_KEYS.items()}

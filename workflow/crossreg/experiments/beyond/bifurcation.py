@@ -9,7 +9,6 @@ import numpy as np
 
 from crossreg.experiments.beyond.cycle_map import cost_of_cycles, cycles_of
 from crossreg.experiments.outcomes import share_columns
-from crossreg.experiments.paper.phase_map import survey_grid
 from crossreg.experiments.setup import (
     Model,
     Setup,
@@ -20,13 +19,13 @@ from crossreg.experiments.setup import (
     stream,
 )
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
-from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.intervals import mean_and_error
 from crossreg.methods.ode.oscillation import mean_period
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.phases import Survey
+from crossreg.tcells.phases import PhaseSurvey
+from crossreg.tcells.points import start_tolerant
 
 if TYPE_CHECKING:
     from crossreg.experiments.extra_settings import Bifurcation
@@ -149,6 +148,6 @@ def _raised(model: Model, factor: float) -> Network:
     return build(changed(model, a=model["parameters"]["a"] * factor))
 
 
-def _survey(model: Model, factor: float, points: int) -> tuple[np.ndarray, Survey]:
+def _survey(model: Model, factor: float, points: int) -> tuple[np.ndarray, PhaseSurvey]:
     factors = np.linspace(1, factor, points)
-    return factors, survey_grid(build(model), a=model["parameters"]["a"] * factors[None])
+    return factors, PhaseSurvey.over(build(model), a=model["parameters"]["a"] * factors[None])

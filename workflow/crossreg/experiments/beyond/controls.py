@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crossreg.experiments.paper.phase_map import centres, survey_grid
+from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.setup import Model, Setup, build, changed, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
 from crossreg.methods import esa
-from crossreg.methods.analysis import stable_point
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.phases import RESPONSIVE, TOLERANT
+from crossreg.tcells.phases import RESPONSIVE, TOLERANT, PhaseSurvey
+from crossreg.tcells.points import stable_point
 
 if TYPE_CHECKING:
     from crossreg.experiments.extra_settings import Controls
@@ -54,7 +54,7 @@ def scan_for_phase_four(
     }.items():
         network = build(changed(model, **change))
         scale = p["q_r"] / p["m_r"] * network.parameters["m_r"] / network.parameters["q_r"]
-        survey = survey_grid(
+        survey = PhaseSurvey.over(
             network, psi_r=scale * centres(psi_r, cells)[None], psi_e=centres(psi_e, cells)[:, None]
         )
         phases = survey.phases(survey.stable())
@@ -75,7 +75,7 @@ def compare_eigenvalues(
     model: Model, psi_r: list[float], psi_e: list[float], cells: int
 ) -> Columns:
     """The paper's closed forms at (E*, 0), per unit t, against the computed Jacobian."""
-    survey = survey_grid(
+    survey = PhaseSurvey.over(
         build(model), psi_r=centres(psi_r, cells)[None], psi_e=centres(psi_e, cells)[:, None]
     )
     chosen = survey.kinds == RESPONSIVE

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crossreg.experiments.paper.phase_map import centres, survey_grid
+from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.methods.ode.oscillation import find_cycles
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.phases import Survey
+from crossreg.tcells.phases import PhaseSurvey
 
 if TYPE_CHECKING:
     from crossreg.experiments.extra_settings import CycleMap
@@ -57,13 +57,15 @@ def search_tile(
     x = centres(psi_r, cells[0])
     return concatenate(
         columns(
-            psi_r=x, psi_e=y, **cycles_of(survey_grid(build(model), psi_r=x[None], psi_e=y), settle)
+            psi_r=x,
+            psi_e=y,
+            **cycles_of(PhaseSurvey.over(build(model), psi_r=x[None], psi_e=y), settle),
         )
         for y in centres(psi_e, cells[1])[slice(*rows)]
     )
 
 
-def cycles_of(survey: Survey, settle: float) -> Columns:
+def cycles_of(survey: PhaseSurvey, settle: float) -> Columns:
     """For each cell, its phase and a stable cycle around its tolerant point.
 
     A start with few E cells finds a large cycle, also around a stable point. Where that start leads

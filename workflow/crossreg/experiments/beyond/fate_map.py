@@ -9,13 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crossreg.experiments.outcomes import share_columns
-from crossreg.experiments.paper.phase_map import (
-    centres,
-    classify,
-    classify_tile,
-    survey_grid,
-    tile_cost,
-)
+from crossreg.experiments.paper.phase_map import centres, classify, classify_tile, tile_cost
 from crossreg.experiments.setup import (
     Model,
     Setup,
@@ -28,9 +22,10 @@ from crossreg.experiments.setup import (
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.lna import Linearisation
+from crossreg.methods.survey import THEORIES
 from crossreg.table import Columns, Table, columns, concatenate
 from crossreg.tcells.fates import fates_by_basin
-from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, THEORIES, TOLERANT, Survey
+from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, TOLERANT, PhaseSurvey
 
 if TYPE_CHECKING:
     from crossreg.experiments.extra_settings import FateMap
@@ -101,7 +96,7 @@ def count_tile(
     network, x = build(resized(model, size)), centres(psi_r, cells[0])
     counts = []
     for y in centres(psi_e, cells[1])[slice(*rows)]:
-        survey = survey_grid(network, psi_r=x[None], psi_e=y)
+        survey = PhaseSurvey.over(network, psi_r=x[None], psi_e=y)
         row = {fate: np.zeros(len(x), np.int64) for fate in _FATES}
         for centre in survey.centres:
             found = add_up(
@@ -114,7 +109,7 @@ def count_tile(
 
 
 def _count_cell(
-    survey: Survey, centre: int, size: float, seed: int, horizon: float, runs: range
+    survey: PhaseSurvey, centre: int, size: float, seed: int, horizon: float, runs: range
 ) -> Columns:
     roots = survey.roots
     place = {key: float(values[centre]) for key, values in roots.overrides.items()}

@@ -17,13 +17,14 @@ from crossreg.experiments.task import (
     add_up_runs,
     spans,
 )
-from crossreg.methods.analysis import stable_point, stable_points, start_tolerant
+from crossreg.methods.analysis import stable_points
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import AMPLITUDE, OMEGA
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.fates import fates_by_basin
 from crossreg.tcells.phases import TOLERANT
+from crossreg.tcells.points import stable_point, start_tolerant
 
 if TYPE_CHECKING:
     from crossreg.experiments.extra_settings import Forcing

@@ -20,13 +20,13 @@ from crossreg.experiments.task import (
     batches,
     spans,
 )
-from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.intervals import censored_lifetime, mean_and_error
 from crossreg.methods.master_equation import Unresolvable, first_passage
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import phase_of
+from crossreg.tcells.points import start_tolerant
 
 if TYPE_CHECKING:
     from crossreg.experiments.extra_settings import Lifetimes

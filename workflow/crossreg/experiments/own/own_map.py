@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crossreg.errors import InputError
-from crossreg.experiments.paper.phase_map import centres, survey_grid
+from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.methods.conservation import conservation_laws
 from crossreg.methods.fixed_points.search import find_roots
+from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
 from crossreg.model.expression import names_in
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.phases import MEAN_FIELD, THEORIES, Survey
 
 if TYPE_CHECKING:
     from crossreg.experiments.own_settings import OwnMap
@@ -68,7 +68,7 @@ def classify_tile(
 ) -> Columns:
     across, parts = centres(x["range"], cells[0]), []
     for value in centres(y["range"], cells[1])[slice(*rows)]:
-        survey = survey_grid(build(model), **{x["parameter"]: across[None], y["parameter"]: value})
+        survey = Survey.over(build(model), **{x["parameter"]: across[None], y["parameter"]: value})
         stable = {
             "stable" if theory == MEAN_FIELD else f"stable_{theory}": _describe(
                 survey, survey.stable(theory)

@@ -10,10 +10,10 @@ import numpy as np
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
-from crossreg.methods.analysis import central_point
 from crossreg.methods.ode.orbits import limit_cycle, solve_ode
 from crossreg.model.network import Network
 from crossreg.table import Columns, Table, columns, concatenate
+from crossreg.tcells.points import central_point
 
 if TYPE_CHECKING:
     from crossreg.experiments.paper_settings import Cycle

@@ -11,12 +11,12 @@ from crossreg.errors import InputError
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
-from crossreg.methods.analysis import start_tolerant
 from crossreg.methods.gillespie.ensemble import Ensemble, simulate
 from crossreg.methods.intervals import mean_and_error, wilson
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns
 from crossreg.tcells.phases import phases_by_theory
+from crossreg.tcells.points import start_tolerant
 
 if TYPE_CHECKING:
     from crossreg.experiments.paper_settings import Escape

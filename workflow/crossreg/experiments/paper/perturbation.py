@@ -9,13 +9,14 @@ import numpy as np
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
-from crossreg.methods.analysis import stable_points, start_tolerant
+from crossreg.methods.analysis import stable_points
 from crossreg.methods.gillespie.ensemble import Kick, simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.fates import fates_by_basin
 from crossreg.tcells.phases import TOLERANT
+from crossreg.tcells.points import start_tolerant
 
 if TYPE_CHECKING:
     from crossreg.experiments.paper_settings import Perturbation

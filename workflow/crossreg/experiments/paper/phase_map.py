@@ -10,16 +10,15 @@ import numpy as np
 
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
-from crossreg.methods.fixed_points.search import find_roots
+from crossreg.methods.survey import FIRST_ORDER, RESUMMED
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.borders import trace_borders
-from crossreg.tcells.phases import EXTINCT, FIRST_ORDER, RESUMMED, TOLERANT, Survey
+from crossreg.tcells.phases import EXTINCT, TOLERANT, PhaseSurvey
 
 if TYPE_CHECKING:
     from crossreg.experiments.paper_settings import PhaseMap
 
-_STARTS_PER_ROW = 256
 _CELLS_IN_MEMORY = 10_000
 
 
@@ -67,14 +66,9 @@ def classify_tile(
     return concatenate(classify(build(model), *np.meshgrid(x, y[slice(*band)])) for band in bands)
 
 
-def survey_grid(network: Network, **grid: np.ndarray) -> Survey:
-    """The parameters in `grid` broadcast to [row, cell]."""
-    return Survey(network, find_roots(network, grid, _STARTS_PER_ROW))
-
-
 def classify(network: Network, psi_r: np.ndarray, psi_e: np.ndarray) -> Columns:
     """The phases of the cells [row, cell]."""
-    survey = survey_grid(network, psi_r=psi_r, psi_e=psi_e)
+    survey = PhaseSurvey.over(network, psi_r=psi_r, psi_e=psi_e)
     stable = survey.stable()
     table = columns(psi_r=psi_r.ravel(), psi_e=psi_e.ravel(), phase=survey.phases(stable))
     for theory in (FIRST_ORDER, RESUMMED):

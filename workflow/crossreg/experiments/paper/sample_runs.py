@@ -8,11 +8,12 @@ import numpy as np
 
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns, stream
 from crossreg.experiments.task import Chunks, Tables, Task
-from crossreg.methods.analysis import fixed_points, kind_of, shape_of
+from crossreg.methods.analysis import fixed_points, shape_of
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import phase_of
+from crossreg.tcells.points import kind_of
 
 if TYPE_CHECKING:
     from crossreg.experiments.paper_settings import SampleRuns

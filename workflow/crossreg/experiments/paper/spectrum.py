@@ -9,10 +9,10 @@ import numpy as np
 from crossreg.errors import InputError
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
-from crossreg.methods.analysis import stable_point
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
 from crossreg.methods.spectra import amplitude_sums, estimate_power, frequencies
 from crossreg.table import Columns, columns
+from crossreg.tcells.points import stable_point
 
 if TYPE_CHECKING:
     from crossreg.experiments.paper_settings import Sampling, Spectrum

@@ -5,15 +5,11 @@ from pathlib import Path
 from crossreg.errors import InputError, suggest
 from crossreg.locations import CONFIGS, ROOT
 from crossreg.model.network import Network
-from crossreg.tcells.cross_regulation import cross_regulation
 
-BUILT_IN = "cross-regulation"
+BUILT_IN = "cross-regulation"  # the one shipped model that is no file
 
 
-def load_model(source: str | Path) -> Network:
-    """The network in a YAML or SBML file, or a shipped one by its name."""
-    if str(source) == BUILT_IN:
-        return cross_regulation()
+def read_model(source: str | Path) -> Network:
     path = find_model(source)
     try:
         if path.suffix.lower() in (".xml", ".sbml") or _starts_like_xml(path):
