@@ -1,5 +1,7 @@
 include: "workflow/Snakefile"
 
 
+from crossreg.pipeline.internals import make_default_target
+
 # An include does not pass on its default target.
-workflow.default_target = rules.all.rule.name
+make_default_target(workflow, rules.all)

@@ -75,8 +75,8 @@ NO_MAP = {"own_map": {"enabled": False}}
 )
 def test_a_model_that_does_not_fit_is_refused(layers, message):
     def check(config):
-        for planned in plan_experiments(config):
-            if planned.entry.is_for_own_model:
+        for key, planned in plan_experiments(config).items():
+            if key.startswith("own_"):
                 planned.check(config.limits)
 
     with pytest.raises(InputError, match=message):

@@ -11,7 +11,7 @@ from crossreg.cli.config import override_schema
 from crossreg.locations import CONFIGS
 from crossreg.pipeline.config import load_config, load_config_files
 from crossreg.pipeline.key_reference import key_reference
-from crossreg.pipeline.stages import Plan
+from crossreg.pipeline.tasks import plan_experiments
 
 CLEAN = "spectrum:\n  runs: 7000\n  psi_e: 200.0\nparameter_sets:\n  map:\n    q_e: 0.00001\n"
 
@@ -27,8 +27,8 @@ def load(tmp_path):
 
 
 def check(config):
-    for stage in Plan(config).experiments:
-        stage.planned.check(config.limits)
+    for planned in plan_experiments(config).values():
+        planned.check(config.limits)
 
 
 @pytest.mark.parametrize(

@@ -18,3 +18,12 @@ def cache_directory() -> Path:
     # Path.home() raises for a user without a home, as in some containers.
     default = os.path.expanduser("~/.cache")  # noqa: PTH111
     return Path(os.environ.get("XDG_CACHE_HOME") or default) / "crossreg"
+
+
+def modules_in(layer: str) -> dict[str, str]:
+    """The experiments or the figures: each one's module, by its name."""
+    return {
+        path.stem: f"crossreg.{layer}.{group}.{path.stem}"
+        for group in ("paper", "beyond", "own")
+        for path in sorted((PACKAGE / layer / group).glob("[a-z]*.py"))
+    }

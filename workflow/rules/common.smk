@@ -1,12 +1,15 @@
-import sys
-from pathlib import Path
+# Snakemake looks for modules beside the Snakefile first, so a checkout runs its own code.
+from crossreg.locations import ENVIRONMENT
+from crossreg.pipeline.plan import Plan
 
-# A checkout runs its own code, whichever crossreg is installed.
-beside_snakefile = Path(str(workflow.current_basedir)).parent
-if (beside_snakefile / "crossreg").is_dir():
-    sys.path.insert(0, str(beside_snakefile))
+PLAN = Plan(workflow, config, rules)
+# Chunks stay outside this folder. Their names say exactly what they hold, so scenarios share them.
+RESULTS = PLAN.folder
 
-from crossreg import locations
-from crossreg.pipeline import session
-
-PLAN = session.start(workflow, config)
+# The interpreter and the package come from the environment. As part of the command, their paths
+# would make Snakemake repeat all work when the project folder moves.
+JOB = 'PYTHONPATH="$CROSSREG_PYTHONPATH" "$CROSSREG_PYTHON" -P -m crossreg.pipeline.job'
+COMPUTE, GATHER, DRAW, JUDGE, WRITE = (
+    f"{JOB} {kind} {{params.job:q}} {{log:q}} {{output:q}}"
+    for kind in ("compute", "gather", "draw", "judge", "report")
+)

@@ -1,44 +1,43 @@
 rule judge_claims:
     input:
-        tables=PLAN.claims.tables,
+        tables=PLAN.claims.table_files,
         stamp=PLAN.claims.stamp,
     output:
-        **PLAN.claims.outputs,
+        claims=f"{RESULTS}/tables/claims.parquet",
     log:
-        PLAN.claims.log("judge"),
+        f"{RESULTS}/logs/judge_claims.log",
     benchmark:
-        PLAN.claims.benchmark("judge")
+        f"{RESULTS}/benchmarks/judge_claims.tsv"
     localrule: True
     conda:
-        locations.ENVIRONMENT
+        ENVIRONMENT
     resources:
         mem_mb=PLAN.claims.memory,
         runtime=PLAN.claims.runtime,
     params:
         job=PLAN.claims.job,
     shell:
-        session.JOB + " judge {params.job:q} {log:q} --input {input.tables:q} --output {output:q}"
+        JUDGE
 
 
 rule write_report:
     input:
-        claims=PLAN.claims.outputs["claims"],
-        figures=PLAN.report.figures,
+        claims=rules.judge_claims.output.claims,
+        figures=PLAN.report.figure_files,
         stamp=PLAN.report.stamp,
     output:
-        page=report(PLAN.report.outputs["page"], category="Report"),
+        page=report(f"{RESULTS}/report.html", category="Report"),
     log:
-        PLAN.report.log("write"),
+        f"{RESULTS}/logs/write_report.log",
     benchmark:
-        PLAN.report.benchmark("write")
+        f"{RESULTS}/benchmarks/write_report.tsv"
     localrule: True
     conda:
-        locations.ENVIRONMENT
+        ENVIRONMENT
     resources:
         mem_mb=PLAN.report.memory,
         runtime=PLAN.report.runtime,
     params:
         job=PLAN.report.job,
     shell:
-        session.JOB
-        + " report {params.job:q} {log:q} --input {input.claims:q} {input.figures:q} --output {output:q}"
+        WRITE

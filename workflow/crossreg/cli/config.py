@@ -4,7 +4,7 @@ import argparse
 import json
 
 from crossreg.locations import CONFIGS
-from crossreg.pipeline.config import Config
+from crossreg.pipeline.config import WholeConfig
 from crossreg.pipeline.key_reference import key_reference
 
 
@@ -20,7 +20,7 @@ def execute(args: argparse.Namespace) -> None:
 
 def override_schema() -> dict[str, object]:
     """The config's JSON schema, in which a file may leave out what the default supplies."""
-    schema = Config.model_json_schema()
+    schema = WholeConfig.model_json_schema()
     sections = [field.get("$ref", "").split("/")[-1] for field in schema["properties"].values()]
     for part in [schema, *(schema["$defs"][name] for name in [*sections, "ParameterSet"] if name)]:
         part.pop("required", None)

@@ -1,11 +1,12 @@
 """Experiments: validated settings in, tables out.
 
-An experiment is a module with these functions, each of which takes its settings and a `Setup`:
+Each module in `paper`, `beyond` and `own` is an experiment, named like its section of the config:
 
-    check(settings, setup)           raise InputError if the experiment makes no sense there
+    class Settings                   that section; its docstrings are the config's reference
+    check(settings, setup)           optional: raise InputError if it makes no sense there
     plan(settings, setup)            its independent tasks
     gather(settings, setup, chunks)  its tables, from the tasks' results in the order of the plan
 
-A task names a function of the module and holds all of its arguments, so equal tasks have equal
-results.
+A task names a function and holds all of its arguments, so equal tasks have equal results. `gather`
+names a table by what follows the experiment's name: "borders" for `phase_map_borders`.
 """

@@ -1,18 +1,16 @@
 """The config: one model that validates it, and from which its schema and key reference come."""
 
 from collections.abc import Iterable, Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, create_model, model_validator
 
 from crossreg.errors import InputError, suggest
-from crossreg.experiments import extra_settings as extra
-from crossreg.experiments import own_settings as own
-from crossreg.experiments import paper_settings as paper
 from crossreg.experiments.values import WHOLE, Count, Name, Positive, Real, Section, Text, Whole
 from crossreg.io.yaml_file import read_yaml
-from crossreg.locations import CONFIGS
+from crossreg.locations import CONFIGS, modules_in
 
 RESULT_FOLDERS = ("benchmarks", "chunks", "figures", "logs", "tables")
 
@@ -56,7 +54,18 @@ class ParameterSet(Section):
     """Unit of the axis r = R/Ω_r."""
 
 
+class OwnModel(Section):
+    file: Text | None
+    """A YAML or SBML file. Giving one adds the target `own`."""
+    parameters: dict[str, Real]
+    """Values in place of the file's."""
+    initial: dict[str, Whole]
+    """Initial counts in place of the file's."""
+
+
 class Config(Section):
+    """The keys that belong to no single experiment."""
+
     seed: Whole
     """Determines every random number."""
     scenario: Annotated[Name, AfterValidator(_free_folder)] | None
@@ -72,44 +81,8 @@ class Config(Section):
     """Values for that model's further parameters, in place of the file's."""
     parameter_sets: dict[Name, ParameterSet]
     """Named values of the model's parameters, apart from ψ_r and ψ_e."""
-    phase_map: paper.PhaseMap
-    """The phase maps of Figures 3 and 8."""
-    phase_map_wide: paper.PhaseMap
-    """Their wide view."""
-    rays: paper.Rays
-    """The rays of growing a on those maps."""
-    cycle: paper.Cycle
-    """The limit cycle and the run of Figures 4 and 6."""
-    sample_runs: paper.SampleRuns
-    """The runs of Figure 5."""
-    escape: paper.Escape
-    """The escapes from tolerance of Figure 7."""
-    perturbation: paper.Perturbation
-    """The kicks of Figure 9."""
-    spectrum: paper.Spectrum
-    """The power spectrum of Figure 10."""
-    bifurcation: extra.Bifurcation
-    """The bifurcation diagrams along rays of growing a."""
-    forcing: extra.Forcing
-    """Periodic forcing of a."""
-    strong_kicks: paper.Perturbation
-    """Figure 9 under the other reading of its kicks."""
-    lifetimes: extra.Lifetimes
-    """The lifetime of tolerance against clone size."""
-    fate_map: extra.FateMap
-    """The simulated phase map."""
-    cycle_map: extra.CycleMap
-    """Where the mean field has a stable cycle."""
-    controls: extra.Controls
-    """Small calculations that test single claims of the paper."""
-    own_model: own.OwnModel
-    """Any model, for the three experiments below."""
-    own_map: own.OwnMap
-    """Its stable fixed points over two parameters."""
-    own_runs: own.OwnRuns
-    """Its trajectories."""
-    own_spectrum: own.OwnSpectrum
-    """Its spectrum against the LNA."""
+    own_model: OwnModel
+    """Any model, for the experiments `own_…`."""
 
     @model_validator(mode="after")
     def _parameter_sets_exist(self) -> Self:
@@ -121,11 +94,15 @@ class Config(Section):
         return self
 
 
+_SECTIONS = {key: import_module(path).Settings for key, path in modules_in("experiments").items()}
+WholeConfig = create_model("Config", __base__=Config, **_SECTIONS)
+
+
 def load_config(*layers: Mapping[str, Any]) -> Config:
     """The default config, overridden by each layer in turn. Lists are replaced, not merged."""
     merged = merge([read_yaml(CONFIGS / "config.yaml"), *layers])
     try:
-        return Config.model_validate(merged)
+        return WholeConfig.model_validate(merged)
     except ValidationError as error:
         raise InputError(f"config: {explain(error)}") from None
 

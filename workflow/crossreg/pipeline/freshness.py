@@ -1,17 +1,19 @@
 """Noticing a stale output by its own contents, not by Snakemake's records or by dates.
 
-A table or figure carries the fingerprint of what made it. Its rule has a stamp file as an input.
+A table or figure carries the fingerprint of what made it. Its rule has the stamp as an input.
 While the fingerprints match, the stamp counts as ancient; when they differ, it is made new.
 """
 
 import mmap
 import os
+import sys
 import time
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
-STAMPS = ".snakemake/crossreg"
+STATE = ".snakemake/crossreg"
+STAMP = Path(STATE, "now.stamp")
 _ENDINGS = {".parquet": b"PAR1", ".png": b"IEND", ".pdf": b"%%EOF", ".html": b"</html>"}
 
 
@@ -28,12 +30,15 @@ def holds(path: Path, text: str) -> bool:
         return data.rfind(text.encode()) >= 0
 
 
-def renew(stamp: Path, outputs: Iterable[Path]) -> None:
+def renew_stamp(outputs: Iterable[Path]) -> None:
     """Make the stamp newer than the outputs, with contents that Snakemake has not seen."""
-    stamp.parent.mkdir(parents=True, exist_ok=True)
-    stamp.write_text(uuid.uuid4().hex)
-    now = min(time.time(), stamp.stat().st_mtime)
-    for path in outputs:
+    STAMP.parent.mkdir(parents=True, exist_ok=True)
+    STAMP.write_text(uuid.uuid4().hex)
+    now = min(time.time(), STAMP.stat().st_mtime)
+    for path in filter(Path.is_file, outputs):
+        if not holds(path, "crossreg"):
+            warning = f"Warning: {path} is truncated or not ours, and will be made again"
+            print(warning, file=sys.stderr)
         # Files copied from a machine whose clock is ahead.
-        if path.exists() and path.stat().st_mtime >= now:
+        if path.stat().st_mtime >= now:
             os.utime(path, (now - 2, now - 2))

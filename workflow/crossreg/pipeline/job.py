@@ -1,4 +1,4 @@
-"""One job of the workflow: `python -m crossreg.pipeline.job KIND JSON LOG --output ...`.
+"""One job of the workflow: `python -m crossreg.pipeline.job KIND JSON LOG OUTPUT...`.
 
 Each kind imports only what it needs, since start-up is much of a short job.
 """
@@ -18,7 +18,7 @@ from crossreg.pipeline.fingerprint import call_fingerprint
 from crossreg.table import Table
 
 
-def compute(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+def compute(job: dict[str, Any], outputs: list[Path]) -> None:
     if call_fingerprint(job["module"], job["function"], job["arguments"]) != job["fingerprint"]:
         raise InputError("crossreg's code has changed since the workflow started; run it again")
     function = getattr(importlib.import_module(job["module"]), job["function"])
@@ -31,7 +31,7 @@ def compute(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> Non
     write_table(outputs[0], [result], metadata)
 
 
-def gather(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+def gather(job: dict[str, Any], outputs: list[Path]) -> None:
     from crossreg.pipeline.tasks import Planned, task_fingerprint
 
     planned = Planned.from_json(job["planned"])
@@ -40,7 +40,7 @@ def gather(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None
     def chunks() -> Iterator[Any]:
         for name, task in planned.tasks.items():
             try:
-                chunk = read_table(job["chunks"].format(task=name), task_fingerprint(task))
+                chunk = read_table(f"{job['chunks']}/{name}.parquet", task_fingerprint(task))
             except InputError as error:
                 raise InputError(f"{error}. Delete it and run again.") from None
             yield task, chunk.columns
@@ -52,36 +52,36 @@ def gather(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None
         "settings": {**job["planned"]["settings"], **setup, **planned.units},
         "fingerprint": job["fingerprint"],
     }
-    for ending, path in zip(planned.entry.tables, outputs, strict=True):
-        table = tables[ending]
+    for name, path in zip(job["tables"], outputs, strict=True):
+        table = tables[name.removeprefix(planned.key).lstrip("_")]
         write_table(path, [table] if isinstance(table, dict) else table, metadata)
 
 
-def draw(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+def draw(job: dict[str, Any], outputs: list[Path]) -> None:
     from crossreg.figures.output import render
 
-    tables = _read_inputs(job, inputs)
+    tables = _read_tables(job)
     figure = importlib.import_module(job["figure"])
     render(lambda: figure.draw(**tables), outputs, job["dpi"], job["fingerprint"])
 
 
-def judge(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+def judge(job: dict[str, Any], outputs: list[Path]) -> None:
     from crossreg.claims.verdicts import judge_all
 
-    tables = _read_inputs(job, inputs)
+    tables = _read_tables(job)
     settings = {name: table.settings for name, table in tables.items()}
     metadata = {"seed": job["seed"], "settings": settings, "fingerprint": job["fingerprint"]}
     write_table(outputs[0], [judge_all(tables)], metadata)
 
 
-def report(job: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
+def report(job: dict[str, Any], outputs: list[Path]) -> None:
     from crossreg.pipeline.report_contents import write_report
 
-    write_report(job, read_table(inputs[0], job["claims"]), inputs[1:], outputs[0])
+    write_report(job, read_table(*job["claims"]), outputs[0])
 
 
-def _read_inputs(job: dict[str, Any], inputs: list[Path]) -> dict[str, Table]:
-    return {path.stem: read_table(path, job["tables"][path.stem]) for path in inputs}
+def _read_tables(job: dict[str, Any]) -> dict[str, Table]:
+    return {name: read_table(*source) for name, source in job["tables"].items()}
 
 
 def main() -> int:
@@ -90,12 +90,11 @@ def main() -> int:
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("job", type=json.loads)
     parser.add_argument("log", type=Path)
-    parser.add_argument("--input", type=Path, nargs="*", default=[])
-    parser.add_argument("--output", type=Path, nargs="+")
+    parser.add_argument("output", type=Path, nargs="+")
     args = parser.parse_args()
     failure = ""
     try:
-        kinds[args.kind](args.job, args.input, args.output)
+        kinds[args.kind](args.job, args.output)
     except CrossregError as error:
         failure = f"Error: {error}\n"
     except OSError as error:

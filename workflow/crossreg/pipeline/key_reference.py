@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from crossreg.pipeline.config import Config
+from crossreg.pipeline.config import WholeConfig
 
 _INTRODUCTION = """\
 # Configuration
@@ -28,7 +28,7 @@ _NOUNS = {"integer": "whole number", "string": "text"}
 
 
 def key_reference() -> str:
-    schema = Config.model_json_schema()
+    schema = WholeConfig.model_json_schema()
     definitions, lines = schema["$defs"], [_INTRODUCTION]
     header = ["| key | value | meaning |", "|---|---|---|"]
     groups = {k: v for k, v in schema["properties"].items() if _group(v, definitions)}
@@ -36,7 +36,8 @@ def key_reference() -> str:
     lines += [*header, *_rows(plain, definitions)]
     for key, field in groups.items():
         name = f"{key}.<name>" if "patternProperties" in field else key
-        lines += ["", f"## `{name}`", "", field["description"], "", *header]
+        described = field if "description" in field else definitions[field["$ref"].split("/")[-1]]
+        lines += ["", f"## `{name}`", "", described["description"], "", *header]
         lines += _rows(_group(field, definitions), definitions)
     return "\n".join(lines) + "\n"
 

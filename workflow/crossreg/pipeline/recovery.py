@@ -1,11 +1,10 @@
 """Resuming after a run was killed, without `--unlock` or `--rerun-incomplete`."""
 
-import base64
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from crossreg.pipeline import freshness
+from crossreg.pipeline import freshness, internals
 
 _held_until_exit: list[IO[str]] = []
 
@@ -19,8 +18,8 @@ def recover_from_kill() -> None:
     with suppress(OSError, ImportError):
         import fcntl
 
-        Path(freshness.STAMPS).mkdir(parents=True, exist_ok=True)
-        alive = Path(freshness.STAMPS, "alive").open("a+")  # noqa: SIM115
+        Path(freshness.STATE).mkdir(parents=True, exist_ok=True)
+        alive = Path(freshness.STATE, "alive").open("a+")  # noqa: SIM115
         _held_until_exit.append(alive)
         with suppress(OSError):
             fcntl.flock(alive, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -30,18 +29,15 @@ def recover_from_kill() -> None:
 
 
 def _drop_locks() -> None:
-    for inputs in Path(".snakemake", "locks").glob("*.input.lock"):
-        pair = [inputs, inputs.with_name(inputs.name.replace("input", "output"))]
-        files = "".join(path.read_text() for path in pair if path.exists())
-        if freshness.STAMPS in files or "results/chunks/" in files:
-            for path in pair:
+    for lock in internals.locks():
+        held = "".join(path.read_text() for path in lock)
+        if freshness.STATE in held or "results/chunks/" in held:
+            for path in lock:
                 path.unlink(missing_ok=True)
 
 
 def _accept_finished_outputs() -> None:
     """Outputs are written atomically, so one that exists is complete."""
-    for marker in Path(".snakemake", "incomplete").glob("*"):
-        with suppress(ValueError):
-            output = Path(base64.urlsafe_b64decode(marker.name).decode())
-            if "results" in output.parts and freshness.holds(output, "crossreg"):
-                marker.unlink()
+    for output, marker in internals.incomplete_outputs():
+        if "results" in output.parts and freshness.holds(output, "crossreg"):
+            marker.unlink()

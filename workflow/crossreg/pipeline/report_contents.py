@@ -8,28 +8,23 @@ from typing import Any
 
 from crossreg.io.atomic import atomic_path
 from crossreg.locations import CAPTIONS
-from crossreg.pipeline.catalogue import FIGURES
 from crossreg.pipeline.tasks import Planned
 from crossreg.report.page import Panel, Timing, render_page
 from crossreg.table import Table
 
 
-def write_report(job: dict[str, Any], claims: Table, pngs: list[Path], output: Path) -> None:
+def write_report(job: dict[str, Any], claims: Table, output: Path) -> None:
+    pngs = list(map(Path, job["figures"]))
     experiments = [Planned.from_json(stored) for stored in job["experiments"]]
-    panels = [_panel(path, experiments, job["config"]) for path in pngs]
+    panels = [_panel(path, job["figures"][str(path)], job["config"]) for path in pngs]
     timings = list(_timings(experiments, pngs, *map(Path, job["benchmarks"])))
     page = render_page(panels, claims, timings, job["config"], job["fingerprint"])
     with atomic_path(output) as scratch:
         scratch.write_text(page, "utf-8")
 
 
-def _panel(png: Path, experiments: Sequence[Planned], config: dict[str, Any]) -> Panel:
-    (figure,) = (entry for entry in FIGURES if entry.name == png.stem)
-    settings = {
-        entry.key: config[entry.key]
-        for entry in (planned.entry for planned in experiments)
-        if set(map(entry.table_name, entry.tables)) & set(figure.tables)
-    }
+def _panel(png: Path, experiments: list[str], config: dict[str, Any]) -> Panel:
+    settings = {key: config[key] for key in experiments}
     sets = {section.get("parameter_set") for section in settings.values()}
     if used := {name: values for name, values in config["parameter_sets"].items() if name in sets}:
         settings = {"parameter_sets": used, **settings}
@@ -43,7 +38,7 @@ def _timings(
     experiments: Sequence[Planned], pngs: list[Path], shared: Path, own: Path
 ) -> Iterator[Timing]:
     for planned in experiments:
-        key = planned.entry.key
+        key = planned.key
         tasks = [shared / key / f"{task}.tsv" for task in planned.tasks]
         yield _timing(key, [*tasks, own / f"gather_{key}.tsv"])
     yield _timing("figures", [own / f"draw_{png.stem}.tsv" for png in pngs])

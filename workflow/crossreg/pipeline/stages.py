@@ -1,157 +1,110 @@
-"""The values and functions that the rules are written with."""
+"""The functions that rules are written with. What a stage reads and writes, its rule says."""
+
+from __future__ import annotations
 
 import json
 import math
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from snakemake.io import ancient
+from snakemake.io import ancient, local
 
 from crossreg.errors import CrossregError
-from crossreg.locations import CAPTIONS, PACKAGE
+from crossreg.locations import CAPTIONS, PACKAGE, modules_in
 from crossreg.pipeline import freshness, warm_up
-from crossreg.pipeline.catalogue import FIGURES, FigureEntry
-from crossreg.pipeline.config import Config
 from crossreg.pipeline.fingerprint import STORAGE, code_fingerprint, fingerprint, style_fingerprint
 from crossreg.pipeline.tasks import (
     DRAWING_MEMORY_MB,
     JOB_MEMORY_MB,
     Planned,
-    plan_experiments,
+    is_for_own_model,
     seconds_of,
     task_fingerprint,
 )
+
+if TYPE_CHECKING:
+    from crossreg.pipeline.plan import Plan
 
 # Without AVX-512, on a busy node, a job can take several times its estimate.
 _RUNTIME_MARGIN = 4
 _SHORT_SECONDS = 60
 
 
-def exit_on_error(action: Callable[[], Any]) -> Any:
+@contextmanager
+def exit_on_error() -> Iterator[None]:
     """Snakemake would wrap the message in a traceback."""
     try:
-        return action()
+        yield
     except CrossregError as error:
         sys.exit(f"Error: {error}")
 
 
-class Plan:
-    """All stages of the workflow for one config."""
-
-    def __init__(self, config: Config, locate: Callable[[str], Path] = Path) -> None:
-        """`locate` gives the place of a rule's file, which a module's `prefix` may move."""
-        self.config, self.locate = config, locate
-        self.folder = f"results/{config.scenario}" if config.scenario else "results"
-        self.experiments = [ExperimentStage(self, planned) for planned in plan_experiments(config)]
-        self.makers = {table: stage for stage in self.experiments for table in stage.outputs}
-        wanted = [entry for entry in FIGURES if self.makers.keys() >= set(entry.tables)]
-        self.figures = [FigureStage(self, entry) for entry in wanted]
-        self.claims, self.report = ClaimsStage(self), ReportStage(self)
-
-    def renew_stamps(self) -> None:
-        """Before Snakemake lists the folders, and only in its main process."""
-        for stage in (*self.experiments, *self.figures, self.claims, self.report):
-            stage.renew_stamp()
-
-    def figure_files(self, prefix: str = "") -> list[str]:
-        chosen = [stage for stage in self.figures if stage.name.startswith(prefix)]
-        return [path for stage in chosen for path in stage.outputs.values()]
-
-    def own_figure_files(self, wildcards: Any) -> list[str]:
-        if not self.config.own_model.file:
-            sys.exit("Error: config: the target `own` needs own_model.file")
-        return self.figure_files("extra_own")
-
-
 @dataclass(eq=False)
 class Stage(ABC):
-    """A rule whose outputs have fixed names, and so must be told when they are stale."""
+    """The rule `<verb>_<name>`. Its outputs have fixed names, so it is told when they are stale."""
 
     plan: Plan
-    is_stale: bool = field(default=False, init=False)
+    name: str
+    verb: ClassVar[str]
 
     @property
-    @abstractmethod
-    def name(self) -> str: ...
-
-    @property
-    @abstractmethod
-    def outputs(self) -> dict[str, str]: ...
+    def rule(self) -> Any:
+        return getattr(self.plan.rules, f"{self.verb}_{self.name}")
 
     @property
     @abstractmethod
     def fingerprint(self) -> str: ...
 
-    @abstractmethod
-    def describe(self) -> dict[str, Any]:
-        """What `job.py` needs besides the paths."""
+    @cached_property
+    def stale_outputs(self) -> list[Path]:
+        paths = map(Path, self.rule.output)
+        return [path for path in paths if not freshness.holds(path, self.fingerprint)]
 
-    def job(self, wildcards: Any) -> str:
-        return json.dumps({**self.describe(), "fingerprint": self.fingerprint})
-
-    def log(self, verb: str) -> str:
-        return f"{self.plan.folder}/logs/{verb}_{self.name}.log"
-
-    def benchmark(self, verb: str) -> str:
-        return f"{self.plan.folder}/benchmarks/{verb}_{self.name}.tsv"
-
-    @property
-    def stamp(self) -> Any:
-        path = f"{freshness.STAMPS}/{self.plan.folder}/{self.name}.stamp"
-        return path if self.is_stale else ancient(path)
-
-    def renew_stamp(self) -> None:
-        outputs = [self.plan.locate(path) for path in self.outputs.values()]
-        stale = [path for path in outputs if not freshness.holds(path, self.fingerprint)]
-        for path in stale:
-            if path.is_file() and not freshness.holds(path, "crossreg"):
-                warning = f"Warning: {path} is truncated or not ours, and will be made again"
-                print(warning, file=sys.stderr)
-        self.is_stale, stamp = bool(stale), self.plan.locate(self.stamp)
-        if self.is_stale or not stamp.exists():
-            freshness.renew(stamp, stale)
+    def stamp(self, wildcards: Any) -> Any:
+        if self.stale_outputs or not freshness.STAMP.exists():
+            freshness.renew_stamp(self.stale_outputs)
+        # `local` keeps a module's prefix off the path.
+        return local(str(freshness.STAMP) if self.stale_outputs else ancient(freshness.STAMP))
 
 
-@dataclass(eq=False)
 class ExperimentStage(Stage):
-    planned: Planned
+    verb = "gather"
 
     @property
-    def name(self) -> str:
-        return self.planned.entry.key
-
-    @property
-    def outputs(self) -> dict[str, str]:
-        names = map(self.planned.entry.table_name, self.planned.entry.tables)
-        return {name: f"{self.plan.folder}/tables/{name}.parquet" for name in names}
+    def planned(self) -> Planned:
+        if self.name not in self.plan.planned:
+            sys.exit(f"Error: config: {self.name} needs own_model.file, and enabled: true")
+        return self.plan.planned[self.name]
 
     @property
     def fingerprint(self) -> str:
         return self.planned.fingerprint
 
-    def describe(self) -> dict[str, Any]:
-        return {"planned": self.planned.to_json(), "chunks": str(self.plan.locate(self.chunk))}
-
-    @property
-    def chunk(self) -> str:
-        """Scenarios share this folder: a file's name says exactly what it holds."""
-        return f"results/chunks/{self.name}/{{task}}.parquet"
-
-    def chunks(self, wildcards: Any) -> list[str]:
-        return self._chunks
-
-    @cached_property
-    def _chunks(self) -> list[str]:
+    def tasks(self, wildcards: Any) -> list[str]:
         # Snakemake asks for these while it builds the graph, and only if the tables are wanted.
-        if self.is_stale:
+        if self.stale_outputs:
             warm_up.start_in_background()
-            exit_on_error(lambda: self.planned.check(self.plan.config.limits))
-        return [self.chunk.format(task=name) for name in self.planned.tasks]
+            with exit_on_error():
+                self.planned.check(self.plan.config.limits)
+        return list(self.planned.tasks)
+
+    def job(self, wildcards: Any, input: Any) -> str:
+        chunks, tables = str(Path(input.chunks[0]).parent), list(self.rule.output.keys())
+        described = {"planned": self.planned.to_json(), "chunks": chunks, "tables": tables}
+        return json.dumps({**described, "fingerprint": self.fingerprint})
+
+    def memory(self, wildcards: Any, attempt: int) -> int:
+        largest = max(task.cost().result_mb for task in self.planned.tasks.values())
+        return attempt * math.ceil(JOB_MEMORY_MB + 2 * largest)
+
+    def runtime(self, wildcards: Any, attempt: int) -> int:
+        return _minutes(0.02 * len(self.planned.tasks) + 0.05 * self.planned.result_mb, attempt)
 
     def task_job(self, wildcards: Any) -> str:
         task = self.planned.tasks[wildcards.task]
@@ -175,27 +128,35 @@ class ExperimentStage(Stage):
     def task_runtime(self, wildcards: Any, attempt: int) -> int:
         return _minutes(seconds_of(self.planned.tasks[wildcards.task].cost()), attempt)
 
-    def memory(self, wildcards: Any, attempt: int) -> int:
-        largest = max(task.cost().result_mb for task in self.planned.tasks.values())
-        return attempt * math.ceil(JOB_MEMORY_MB + 2 * largest)
-
-    def runtime(self, wildcards: Any, attempt: int) -> int:
-        return _minutes(0.02 * len(self.planned.tasks) + 0.05 * self.planned.result_mb, attempt)
-
 
 class ReaderStage(Stage):
     """A stage that reads whole tables."""
 
-    @property
+    @cached_property
+    def tables(self) -> dict[str, str]:
+        """Paths, by the names that the rule gives them."""
+        return {name: path for name, path in self.rule.input.items() if name != "stamp"}
+
+    @cached_property
+    def sources(self) -> list[ExperimentStage]:
+        return list(dict.fromkeys(self.plan.makers[path] for path in self.tables.values()))
+
     @abstractmethod
-    def table_names(self) -> Sequence[str]: ...
-
-    @property
-    def tables(self) -> list[str]:
-        return [self.plan.makers[table].outputs[table] for table in self.table_names]
-
     def describe(self) -> dict[str, Any]:
-        return {"tables": {name: self.plan.makers[name].fingerprint for name in self.table_names}}
+        """What `job.py` needs besides the tables and outputs."""
+
+    @abstractmethod
+    def code(self) -> Any:
+        """What else the outputs depend on."""
+
+    @cached_property
+    def fingerprint(self) -> str:
+        read = {name: self.plan.makers[path].fingerprint for name, path in self.tables.items()}
+        return fingerprint(read, self.describe(), self.code())
+
+    def job(self, wildcards: Any) -> str:
+        tables = {k: [path, self.plan.makers[path].fingerprint] for k, path in self.tables.items()}
+        return json.dumps({**self.describe(), "tables": tables, "fingerprint": self.fingerprint})
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         return attempt * math.ceil(DRAWING_MEMORY_MB + self._tables_mb)
@@ -205,94 +166,77 @@ class ReaderStage(Stage):
 
     @property
     def _tables_mb(self) -> float:
-        makers = {self.plan.makers[table] for table in self.table_names}
-        return sum(stage.planned.result_mb for stage in makers)
+        return sum(stage.planned.result_mb for stage in self.sources)
 
 
-@dataclass(eq=False)
 class FigureStage(ReaderStage):
-    entry: FigureEntry
-
-    @property
-    def name(self) -> str:
-        return self.entry.name
-
-    @property
-    def table_names(self) -> Sequence[str]:
-        return self.entry.tables
-
-    @property
-    def outputs(self) -> dict[str, str]:
-        return {kind: f"{self.plan.folder}/figures/{self.name}.{kind}" for kind in ("pdf", "png")}
-
-    @property
-    def caption(self) -> str:
-        return str(CAPTIONS / f"{self.name}.rst")
+    verb = "draw"
 
     @cached_property
-    def fingerprint(self) -> str:
-        code = code_fingerprint(self.entry.module, "crossreg.figures.output", STORAGE)
-        style = style_fingerprint(PACKAGE / "figures" / "crossreg.mplstyle")
-        return fingerprint(self.describe(), code, style)
+    def module(self) -> str:
+        return modules_in("figures")[self.name]
+
+    @property
+    def is_made(self) -> bool:
+        return all(stage.name in self.plan.planned for stage in self.sources)
 
     def describe(self) -> dict[str, Any]:
-        return {
-            **super().describe(),
-            "figure": self.entry.module,
-            "dpi": self.plan.config.figures.dpi,
-        }
+        return {"figure": self.module, "dpi": self.plan.config.figures.dpi}
+
+    def code(self) -> Any:
+        style = style_fingerprint(PACKAGE / "figures" / "crossreg.mplstyle")
+        return code_fingerprint(self.module, "crossreg.figures.output", STORAGE), style
 
 
 class ClaimsStage(ReaderStage):
-    name = "claims"
-
-    @property
-    def table_names(self) -> Sequence[str]:
-        return [
-            name
-            for name, stage in self.plan.makers.items()
-            if not stage.planned.entry.is_for_own_model
-        ]
-
-    @property
-    def outputs(self) -> dict[str, str]:
-        return {"claims": f"{self.plan.folder}/tables/claims.parquet"}
+    verb = "judge"
 
     @cached_property
-    def fingerprint(self) -> str:
-        return fingerprint(self.describe(), code_fingerprint("crossreg.claims.verdicts", STORAGE))
+    def tables(self) -> dict[str, str]:
+        stages = [stage for stage in self.plan.experiments if not is_for_own_model(stage.name)]
+        return {name: path for stage in stages for name, path in stage.rule.output.items()}
+
+    def table_files(self, wildcards: Any) -> list[str]:
+        """Those of every experiment on the paper's model."""
+        return list(self.tables.values())
 
     def describe(self) -> dict[str, Any]:
-        return {**super().describe(), "seed": self.plan.config.seed}
+        return {"seed": self.plan.config.seed}
+
+    def code(self) -> Any:
+        return code_fingerprint("crossreg.claims.verdicts", STORAGE)
 
 
 class ReportStage(ReaderStage):
-    name = "report"
-    table_names = ()
-
-    @property
-    def outputs(self) -> dict[str, str]:
-        return {"page": f"{self.plan.folder}/report.html"}
-
-    @property
-    def figures(self) -> list[str]:
-        return [stage.outputs["png"] for stage in self.plan.figures]
+    verb = "write"
 
     @cached_property
-    def fingerprint(self) -> str:
-        shown = [stage.fingerprint for stage in (*self.plan.figures, self.plan.claims)]
-        texts = [*(stage.caption for stage in self.plan.figures), str(PACKAGE / "report/page.html")]
-        words = [Path(path).read_text("utf-8").split() for path in texts]
-        return fingerprint(self.describe(), shown, words, code_fingerprint("crossreg.report.page"))
+    def tables(self) -> dict[str, str]:
+        return {}
+
+    @cached_property
+    def figures(self) -> list[FigureStage]:
+        return [figure for figure in self.plan.figures if figure.is_made]
+
+    def figure_files(self, wildcards: Any) -> list[str]:
+        return [figure.rule.output.png for figure in self.figures]
 
     def describe(self) -> dict[str, Any]:
-        folders = ("results", self.plan.folder)
+        own = Path(self.rule.benchmark).parent
+        shared = own.parents[1] / own.name if self.plan.config.scenario else own
         return {
             "config": self.plan.config.model_dump(mode="json", exclude={"limits"}),
-            "claims": self.plan.claims.fingerprint,
-            "experiments": [stage.planned.to_json() for stage in self.plan.experiments],
-            "benchmarks": [str(self.plan.locate(f"{folder}/benchmarks")) for folder in folders],
+            "claims": [self.rule.input.claims, self.plan.claims.fingerprint],
+            "figures": {f.rule.output.png: [s.name for s in f.sources] for f in self.figures},
+            "experiments": [planned.to_json() for planned in self.plan.planned.values()],
+            "benchmarks": [str(shared), str(own)],
         }
+
+    def code(self) -> Any:
+        texts = [*(CAPTIONS / f"{f.name}.rst" for f in self.figures), PACKAGE / "report/page.html"]
+        words = [path.read_text("utf-8").split() for path in texts]
+        shown = [figure.fingerprint for figure in self.figures]
+        return shown, words, code_fingerprint("crossreg.pipeline.report_contents")
 
 
 def _minutes(seconds: float, attempt: int) -> int:

@@ -1,20 +1,25 @@
 """An experiment with its settings: its tasks, their files and their fingerprints."""
 
-import importlib
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from crossreg.errors import InputError, inside
 from crossreg.experiments.setup import Setup, build, source_of
 from crossreg.experiments.task import Cost, Task
-from crossreg.pipeline.catalogue import EXPERIMENTS, ExperimentEntry
-from crossreg.pipeline.config import Config, Limits
+from crossreg.locations import modules_in
 from crossreg.pipeline.fingerprint import STORAGE, call_fingerprint, code_fingerprint, fingerprint
 from crossreg.tcells.cross_regulation import MAP_PARAMETERS
 
+if TYPE_CHECKING:
+    from crossreg.pipeline.config import Config, Limits
+
+EXPERIMENTS = modules_in("experiments")
 # Measured with AVX-512 on one core, and rounded up; see docs/performance.md.
 SECONDS_PER_EVENT = 3e-9
 JOB_MEMORY_MB, DRAWING_MEMORY_MB = 300, 400
@@ -26,49 +31,39 @@ def seconds_of(cost: Cost) -> float:
 
 @dataclass(frozen=True)
 class Planned:
-    entry: ExperimentEntry
+    key: str
     settings: Any
     setup: Setup
     units: dict[str, float]
 
     @classmethod
-    def from_config(cls, entry: ExperimentEntry, config: Config) -> "Planned":
-        settings = getattr(config, entry.key)
-        if entry.is_for_own_model:
-            return cls(entry, settings, _own_setup(entry.key, config), {})
+    def from_config(cls, key: str, config: Config) -> Planned:
+        settings = getattr(config, key)
+        if is_for_own_model(key):
+            return cls(key, settings, _own_setup(key, config), {})
         chosen = config.parameter_sets[settings.parameter_set]
         units = chosen.model_dump(include={"omega_e", "omega_r"})
-        return cls(
-            entry,
-            settings,
-            _paper_setup(entry.key, config, chosen.model_dump(exclude={*units})),
-            units,
-        )
+        setup = _paper_setup(key, config, chosen.model_dump(exclude={*units}))
+        return cls(key, settings, setup, units)
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Planned":
-        entry = next(entry for entry in EXPERIMENTS if entry.key == stored["experiment"])
-        section: Any = Config.model_fields[entry.key].annotation
-        settings = section.model_validate(stored["settings"])
-        return cls(entry, settings, Setup(**stored["setup"]), stored["units"])
+    def from_json(cls, stored: dict[str, Any]) -> Planned:
+        key = stored["setup"]["name"]
+        settings = import_module(EXPERIMENTS[key]).Settings.model_validate(stored["settings"])
+        return cls(key, settings, Setup(**stored["setup"]), stored["units"])
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "experiment": self.entry.key,
-            "settings": self.settings.model_dump(mode="json"),
-            "setup": vars(self.setup),
-            "units": self.units,
-        }
+        settings = self.settings.model_dump(mode="json")
+        return {"settings": settings, "setup": vars(self.setup), "units": self.units}
 
     @property
     def module(self) -> ModuleType:
-        return importlib.import_module(f"crossreg.experiments.{self.entry.module}")
+        return import_module(EXPERIMENTS[self.key])
 
     @cached_property
     def fingerprint(self) -> str:
         """Of the gathered tables."""
-        code = code_fingerprint(f"crossreg.experiments.{self.entry.module}", STORAGE)
-        return fingerprint(self.to_json(), code)
+        return fingerprint(self.to_json(), code_fingerprint(EXPERIMENTS[self.key], STORAGE))
 
     @cached_property
     def tasks(self) -> dict[str, Task]:
@@ -89,7 +84,7 @@ class Planned:
 
     def check(self, limits: Limits) -> None:
         """Refuse an experiment that makes no sense or is too large."""
-        with inside(f"config: {self.entry.key}"):
+        with inside(f"config: {self.key}"):
             if hasattr(self.module, "check"):
                 self.module.check(self.settings, self.setup)
             events = sum(map(seconds_of, self.whole_costs)) / SECONDS_PER_EVENT
@@ -109,13 +104,16 @@ class Planned:
         return pieces * len(self.whole_costs)
 
 
-def plan_experiments(config: Config) -> list[Planned]:
-    def is_wanted(entry: ExperimentEntry) -> bool:
-        return not entry.is_for_own_model or bool(
-            config.own_model.file and getattr(config, entry.key).enabled
-        )
+def is_for_own_model(key: str) -> bool:
+    return EXPERIMENTS[key].startswith("crossreg.experiments.own.")
 
-    return [Planned.from_config(entry, config) for entry in EXPERIMENTS if is_wanted(entry)]
+
+def plan_experiments(config: Config) -> dict[str, Planned]:
+    return {
+        key: Planned.from_config(key, config)
+        for key in EXPERIMENTS
+        if not is_for_own_model(key) or (config.own_model.file and getattr(config, key).enabled)
+    }
 
 
 def _own_setup(key: str, config: Config) -> Setup:

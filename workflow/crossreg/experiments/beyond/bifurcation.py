@@ -1,14 +1,13 @@
 """What raising a does along a ray: fixed points, the cycle, and runs."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from crossreg.experiments.beyond.cycle_map import cost_of_cycles, cycles_of
 from crossreg.experiments.outcomes import share_columns
+from crossreg.experiments.settings import PANELS, Experiment, Path, Runs
 from crossreg.experiments.setup import (
     Model,
     Setup,
@@ -19,6 +18,11 @@ from crossreg.experiments.setup import (
     stream,
 )
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
+from crossreg.experiments.values import (
+    NonNegative,
+    Positive,
+    Several,
+)
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.intervals import mean_and_error
 from crossreg.methods.ode.oscillation import mean_period
@@ -27,21 +31,37 @@ from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import PhaseSurvey
 from crossreg.tcells.points import start_tolerant
 
-if TYPE_CHECKING:
-    from crossreg.experiments.extra_settings import Bifurcation
-
 _BATCH = 64
 # What is measured in each run that keeps both species: E's mean, its 5% and 95% points, the period.
 _MEASURES = ("E_mean", "E_low", "E_high", "period")
 
 
-def check(settings: Bifurcation, setup: Setup) -> None:
+class Settings(Runs, Experiment):
+    """The bifurcation diagrams along rays of growing a."""
+
+    paths: Annotated[list[Path], *PANELS]
+    """Where each ray starts, and how far it goes."""
+    points: Several
+    """Values of a at which the mean field is solved."""
+    settle: Positive
+    """Time that the mean field gets to reach a cycle."""
+    simulated_points: Several
+    """Values of a at which runs are simulated."""
+    burn_in: NonNegative
+    """Time discarded at the start of a run."""
+    window: Positive
+    """Time for which a run is then watched."""
+    samples: Several
+    """Samples in that window."""
+
+
+def check(settings: Settings, setup: Setup) -> None:
     for path in settings.paths:
         for factor in np.linspace(1, path.factor, settings.simulated_points):
             start_tolerant(_raised(setup.model(path), factor), must_be_stable=False)
 
 
-def plan(settings: Bifurcation, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     watch = settings.model_dump(include={"burn_in", "window", "samples"}) | {"seed": setup.seed}
     length, tasks = settings.burn_in + settings.window, []
     for path in settings.paths:
@@ -65,7 +85,7 @@ def plan(settings: Bifurcation, setup: Setup) -> list[Task]:
     return tasks
 
 
-def gather(settings: Bifurcation, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     cycles, simulated, branches = [], [], []
     listed = list(chunks)
     mean_field = [result for task, result in listed if task.function is find_ray_cycles]

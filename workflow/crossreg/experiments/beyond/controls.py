@@ -1,29 +1,40 @@
 """Small calculations that each test one statement of the paper."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from crossreg.experiments.paper.phase_map import centres
+from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, changed, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
+from crossreg.experiments.values import SET, Positive, Range, Several
 from crossreg.methods import esa
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import RESPONSIVE, TOLERANT, PhaseSurvey
 from crossreg.tcells.points import stable_point
 
-if TYPE_CHECKING:
-    from crossreg.experiments.extra_settings import Controls
+
+class Settings(Point, Experiment):
+    """Small calculations that test single claims of the paper."""
+
+    sizes: Annotated[list[Positive], *SET, Field(min_length=2)]
+    """Clone sizes k at which the ESA's correction is computed, at this point."""
+    scan_psi_r: Range
+    """The range of ψ_r in the scans for phase IV. Each scan rescales it to keep ψ_r q_r / m_r."""
+    scan_psi_e: Range
+    """The range of ψ_e in those scans."""
+    scan_cells: Several
+    """Cells along each axis of a scan."""
 
 
-def check(settings: Controls, setup: Setup) -> None:
+def check(settings: Settings, setup: Setup) -> None:
     stable_point(build(setup.model(settings)), TOLERANT)
 
 
-def plan(settings: Controls, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     cells = settings.scan_cells
     plane = {"psi_r": settings.scan_psi_r, "psi_e": settings.scan_psi_e, "cells": cells}
     cost = partial(Cost, other_seconds=1e-4 * cells**2, memory_mb=2e-3 * cells**2)
@@ -38,7 +49,7 @@ def plan(settings: Controls, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: Controls, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     return {task.label: result for task, result in chunks}
 
 

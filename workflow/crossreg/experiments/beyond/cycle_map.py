@@ -1,26 +1,29 @@
 """Where in ψ_r × ψ_e the mean field has a stable cycle."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crossreg.experiments.paper.phase_map import centres
+from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
+from crossreg.experiments.values import Positive
 from crossreg.methods.ode.oscillation import find_cycles
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import PhaseSurvey
 
-if TYPE_CHECKING:
-    from crossreg.experiments.extra_settings import CycleMap
-
 _START_FACTORS = (1e-12, 1.05)
 
 
-def plan(settings: CycleMap, setup: Setup) -> list[Task]:
+class Settings(Plane, Experiment):
+    """Where the mean field has a stable cycle."""
+
+    settle: Positive
+    """Time that the mean field gets to reach a cycle."""
+
+
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = settings.model_dump(exclude={"parameter_set", "rows_per_job"})
     return [
         Task(
@@ -42,7 +45,7 @@ def cost_of_cycles(cells: int, at_a_time: int, settle: float) -> Cost:
     return Cost(0, 2e-6 * settle * cells, memory_mb=0.1 * at_a_time, result_mb=1e-4 * cells)
 
 
-def gather(settings: CycleMap, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     return {"": (result for _, result in chunks)}
 
 

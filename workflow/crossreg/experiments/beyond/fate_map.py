@@ -1,15 +1,14 @@
 """What becomes of runs that start tolerant, over ψ_r × ψ_e, and how well theory predicts it."""
 
-from __future__ import annotations
-
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.paper.phase_map import centres, classify, classify_tile, tile_cost
+from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
 from crossreg.experiments.setup import (
     Model,
     Setup,
@@ -20,6 +19,10 @@ from crossreg.experiments.setup import (
     stream,
 )
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
+from crossreg.experiments.values import (
+    Positive,
+    Several,
+)
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.survey import THEORIES
@@ -27,13 +30,21 @@ from crossreg.table import Columns, Table, columns, concatenate
 from crossreg.tcells.fates import fates_by_basin
 from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, TOLERANT, PhaseSurvey
 
-if TYPE_CHECKING:
-    from crossreg.experiments.extra_settings import FateMap
-
 _FATES = (TOLERANT, RESPONSIVE, EXTINCT)
 
 
-def plan(settings: FateMap, setup: Setup) -> list[Task]:
+class Settings(Runs, Plane, Experiment):
+    """The simulated phase map."""
+
+    sizes: Annotated[list[Positive], *PANELS]
+    """Clone sizes k."""
+    horizon: Positive
+    """The time at which a run's fate is read."""
+    esa_cells: Several
+    """Cells along each axis of the finer grid on which the ESA's borders are found."""
+
+
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = settings.model_dump(include={"psi_r", "psi_e", "cells", "horizon"})
     shared |= {"model": setup.model(), "seed": setup.seed}
     middle = changed(setup.model(), psi_r=sum(settings.psi_r) / 2, psi_e=sum(settings.psi_e) / 2)
@@ -62,7 +73,7 @@ def plan(settings: FateMap, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: FateMap, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     chunks, tiles = iter(chunks), []
     esa = [result for _, result in islice(chunks, len(settings.sizes))]
     for tile, counts in add_up_runs(chunks):

@@ -1,13 +1,12 @@
 """Switching a tolerant clone by forcing the number of APCs: a(t) = a (1 + ε sin ωt)."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Annotated
 
 import numpy as np
 
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
+from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import (
     Chunks,
@@ -16,6 +15,12 @@ from crossreg.experiments.task import (
     Task,
     add_up_runs,
     spans,
+)
+from crossreg.experiments.values import (
+    SET,
+    Positive,
+    Several,
+    Share,
 )
 from crossreg.methods.analysis import stable_points
 from crossreg.methods.gillespie.ensemble import simulate
@@ -26,20 +31,29 @@ from crossreg.tcells.fates import fates_by_basin
 from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import stable_point, start_tolerant
 
-if TYPE_CHECKING:
-    from crossreg.experiments.extra_settings import Forcing
-
-
 # Near the threshold the forced mean field is chaotic, and a larger amplitude may fail to switch.
 # So every step is tried, a batch at a time.
 _AMPLITUDE_STEP, _BATCH = 0.002, 25
 
 
-def check(settings: Forcing, setup: Setup) -> None:
+class Settings(Runs, Point, Experiment):
+    """Periodic forcing of a."""
+
+    duration: Positive
+    """Length of the forcing a(t) = a (1 + ε sin ωt)."""
+    omegas: Annotated[list[Positive], *SET]
+    """Simulated angular frequencies ω."""
+    amplitudes: Annotated[list[Share], *SET]
+    """Simulated amplitudes ε. Unforced runs are always added."""
+    mean_field_points: Several
+    """Further frequencies at which the mean-field threshold is found."""
+
+
+def check(settings: Settings, setup: Setup) -> None:
     require_bistable(build(setup.model(settings)))
 
 
-def plan(settings: Forcing, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = {"model": setup.model(settings), "duration": settings.duration}
     between = np.geomspace(min(settings.omegas), max(settings.omegas), settings.mean_field_points)
     omegas = sorted({*settings.omegas, *(float(f"{omega:.4g}") for omega in between)})
@@ -65,7 +79,7 @@ def plan(settings: Forcing, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: Forcing, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     chunks = iter(chunks)
     _, mean_field = next(chunks)
     rows = [

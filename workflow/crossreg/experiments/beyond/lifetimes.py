@@ -1,14 +1,13 @@
 """How long tolerance lasts and how it ends, against clone size: exactly, and simulated."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from crossreg.errors import InputError
 from crossreg.experiments.outcomes import share_columns
+from crossreg.experiments.settings import PANELS, Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Setup, build, resized, simulation_cost, stream
 from crossreg.experiments.task import (
     Chunks,
@@ -20,6 +19,12 @@ from crossreg.experiments.task import (
     batches,
     spans,
 )
+from crossreg.experiments.values import (
+    SET,
+    Count,
+    Positive,
+    Share,
+)
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.intervals import censored_lifetime, mean_and_error
 from crossreg.methods.master_equation import Unresolvable, first_passage
@@ -28,11 +33,25 @@ from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import phase_of
 from crossreg.tcells.points import start_tolerant
 
-if TYPE_CHECKING:
-    from crossreg.experiments.extra_settings import Lifetimes
+
+class Settings(Runs, Experiment):
+    """The lifetime of tolerance against clone size."""
+
+    points: Annotated[list[Point], *PANELS]
+    """One column of the figure for each."""
+    sizes: Annotated[list[Positive], *SET]
+    """Simulated clone sizes k, with a → k·a and q → q/k."""
+    horizon: Positive
+    """A run is censored at the time horizon / k, which costs the same at every size."""
+    exact_sizes: Annotated[list[Positive], *SET]
+    """Sizes for the master equation. One that it refuses keeps a row with the reason."""
+    tolerance: Share
+    """Largest truncation error of the master equation."""
+    max_states: Count
+    """Largest state space of the master equation."""
 
 
-def check(settings: Lifetimes, setup: Setup) -> None:
+def check(settings: Settings, setup: Setup) -> None:
     smallest = min(*settings.sizes, *settings.exact_sizes)
     for point in settings.points:
         try:
@@ -41,7 +60,7 @@ def check(settings: Lifetimes, setup: Setup) -> None:
             raise InputError(f"at the size {smallest:g}, {error}") from None
 
 
-def plan(settings: Lifetimes, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     models = [setup.model(point) for point in settings.points]
     limits = settings.model_dump(include={"tolerance", "max_states"})
     states = settings.max_states
@@ -65,7 +84,7 @@ def plan(settings: Lifetimes, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: Lifetimes, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     listed = list(chunks)
     exact = [
         columns(**_describe(task.arguments), **result)

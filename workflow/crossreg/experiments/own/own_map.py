@@ -1,28 +1,42 @@
 """Which fixed points of any model are stable, over two of its parameters."""
 
-from __future__ import annotations
-
 from collections import Counter
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import AfterValidator
 
 from crossreg.errors import InputError
 from crossreg.experiments.paper.phase_map import centres
+from crossreg.experiments.settings import Cells, Optional
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
+from crossreg.experiments.values import Real, Section, Text, rising
 from crossreg.methods.conservation import conservation_laws
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
 from crossreg.model.expression import names_in
 from crossreg.table import Columns, columns, concatenate
 
-if TYPE_CHECKING:
-    from crossreg.experiments.own_settings import OwnMap
+
+class Axis(Section):
+    parameter: Text
+    """A parameter of the model."""
+    range: Annotated[tuple[Real, Real], AfterValidator(rising)]
+    """Its range."""
 
 
-def check(settings: OwnMap, setup: Setup) -> None:
+class Settings(Cells, Optional):
+    """The stable fixed points of `own_model` over two parameters."""
+
+    x: Axis | None
+    """The horizontal axis."""
+    y: Axis | None
+    """The vertical axis."""
+
+
+def check(settings: Settings, setup: Setup) -> None:
     network, x, y = build(setup.model()), settings.x, settings.y
     if x is None or y is None or x.parameter == y.parameter:
         raise InputError("give two different parameters as x and y, or set enabled to false")
@@ -41,7 +55,7 @@ def check(settings: OwnMap, setup: Setup) -> None:
     find_roots(network)
 
 
-def plan(settings: OwnMap, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = {"model": setup.model(), **settings.model_dump(include={"x", "y", "cells"})}
     weight = (len(build(setup.model()).species) / 2) ** 4 + 1
     return [
@@ -59,7 +73,7 @@ def _cost(cells: int, row: int, weight: float) -> Cost:
     return Cost(0, 1e-4 * weight * cells, 3e-4 * cells + 2e-3 * weight * row, 1e-4 * cells)
 
 
-def gather(settings: OwnMap, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     return {"": (result for _, result in chunks)}
 
 

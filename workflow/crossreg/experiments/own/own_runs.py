@@ -1,26 +1,35 @@
 """A few runs of any model, beside its mean field."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
+from crossreg.experiments.settings import Optional
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
 from crossreg.experiments.task import Chunks, Tables, Task
+from crossreg.experiments.values import Count, Positive, Several
 from crossreg.methods.gillespie.ensemble import check_long_form, simulate
 from crossreg.methods.ode.orbits import solve_ode
 from crossreg.table import Columns, columns
 
-if TYPE_CHECKING:
-    from crossreg.experiments.own_settings import OwnRuns
+
+class Settings(Optional):
+    """Runs of `own_model`."""
+
+    runs: Annotated[Count, Field(le=100)]
+    """Runs to show."""
+    t_end: Positive
+    """Length of a run."""
+    samples: Several
+    """Samples of a run."""
 
 
-def check(settings: OwnRuns, setup: Setup) -> None:
+def check(settings: Settings, setup: Setup) -> None:
     check_long_form(build(setup.model()).species)
 
 
-def plan(settings: OwnRuns, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     model = setup.model()
     shared = {"model": model, "t_end": settings.t_end, "samples": settings.samples}
     held = settings.runs * settings.samples * len(build(model).species)
@@ -35,7 +44,7 @@ def plan(settings: OwnRuns, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: OwnRuns, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     mean_field, runs = (result for _, result in chunks)
     return {"": runs, "ode": mean_field}
 

@@ -1,31 +1,33 @@
 """The spectrum of one species of any model, simulated and in the LNA."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from crossreg.errors import InputError
 from crossreg.experiments.paper import spectrum
+from crossreg.experiments.settings import Optional, Sampling
 from crossreg.experiments.setup import Setup, build
 from crossreg.experiments.task import Chunks, Tables, Task
+from crossreg.experiments.values import Text
 from crossreg.table import columns
 
-if TYPE_CHECKING:
-    from crossreg.experiments.own_settings import OwnSpectrum
+
+class Settings(Sampling, Optional):
+    """The spectrum of `own_model` against the LNA."""
+
+    species: Text | None
+    """Whose spectrum to show; the first species if null."""
 
 
-def check(settings: OwnSpectrum, setup: Setup) -> None:
+def check(settings: Settings, setup: Setup) -> None:
     if build(setup.model()).events:
         raise InputError("a model with events has no LNA spectrum; set enabled to false")
     spectrum.check_request(settings, setup.model(), _species(settings, setup))
 
 
-def plan(settings: OwnSpectrum, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     species = _species(settings, setup)
     return spectrum.plan_runs(settings, setup.model(), setup.seed, species, ("own_spectrum",))
 
 
-def gather(settings: OwnSpectrum, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     species = _species(settings, setup)
     return {
         "": columns(
@@ -34,5 +36,5 @@ def gather(settings: OwnSpectrum, setup: Setup, chunks: Chunks) -> Tables:
     }
 
 
-def _species(settings: OwnSpectrum, setup: Setup) -> str:
+def _species(settings: Settings, setup: Setup) -> str:
     return settings.species or build(setup.model()).species[0]

@@ -1,29 +1,38 @@
 """The limit cycle, and a run beside the mean field that approaches it (Figures 4 and 6)."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
+from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
+from crossreg.experiments.values import Positive, Several
 from crossreg.methods.ode.orbits import limit_cycle, solve_ode
 from crossreg.model.network import Network
 from crossreg.table import Columns, Table, columns, concatenate
 from crossreg.tcells.points import central_point
 
-if TYPE_CHECKING:
-    from crossreg.experiments.paper_settings import Cycle
+
+class Settings(Point, Experiment):
+    """The limit cycle and the run of Figures 4 and 6."""
+
+    displacement: Positive
+    """Both solutions start with this share more E than the fixed point."""
+    t_end: Positive
+    """Length of the solution and of the run."""
+    samples: Several
+    """Samples of each."""
+    settle: Positive
+    """Time that the mean field gets to reach its cycle."""
 
 
-def check(settings: Cycle, setup: Setup) -> None:
+def check(settings: Settings, setup: Setup) -> None:
     central_point(build(setup.model(settings)))
 
 
-def plan(settings: Cycle, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     model = setup.model(settings)
     shared = {"model": model, **settings.model_dump(include={"displacement", "t_end", "samples"})}
     return [
@@ -42,7 +51,7 @@ def plan(settings: Cycle, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: Cycle, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     mean_field, run = (result for _, result in chunks)
     on_cycle = mean_field.pop("on_cycle")
     return {

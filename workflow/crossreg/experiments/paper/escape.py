@@ -1,16 +1,15 @@
 """How long a clone stays at the tolerant point before E or R dies out (Figure 7)."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crossreg.errors import InputError
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
+from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
+from crossreg.experiments.values import NonNegative, Positive, Several
 from crossreg.methods.gillespie.ensemble import Ensemble, simulate
 from crossreg.methods.intervals import mean_and_error, wilson
 from crossreg.model.network import Network
@@ -18,19 +17,29 @@ from crossreg.table import Columns, columns
 from crossreg.tcells.phases import phases_by_theory
 from crossreg.tcells.points import start_tolerant
 
-if TYPE_CHECKING:
-    from crossreg.experiments.paper_settings import Escape
-
 _MOST_BINS = 100_000
 
 
-def check(settings: Escape, setup: Setup) -> None:
+class Settings(Runs, Point, Experiment):
+    """The escapes from tolerance of Figure 7."""
+
+    horizon: Positive
+    """Runs that are still tolerant at this time are censored."""
+    bin_width: Positive
+    """Width of a bin of escape times."""
+    aftermath: NonNegative
+    """How long run 0 is shown after its escape."""
+    samples: Several
+    """Samples of run 0."""
+
+
+def check(settings: Settings, setup: Setup) -> None:
     start_tolerant(build(setup.model(settings)))
     if settings.horizon / settings.bin_width > _MOST_BINS:
         raise InputError(f"bin_width cuts the horizon into more than {_MOST_BINS} bins")
 
 
-def plan(settings: Escape, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     model = setup.model(settings)
     shared = {"model": model, "seed": setup.seed, "horizon": settings.horizon}
     shown = Task(
@@ -50,7 +59,7 @@ def plan(settings: Escape, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: Escape, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     results = (result for _, result in chunks)
     run, sums = next(results), add_up(results)
     network, runs = build(setup.model(settings)), settings.runs

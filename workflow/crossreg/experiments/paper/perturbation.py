@@ -1,14 +1,15 @@
 """The probability that periodic kicks switch a tolerant clone (Figure 9)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
+from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
+from crossreg.experiments.values import SET, Count, Positive, Section, Share, Whole, distinct
 from crossreg.methods.analysis import stable_points
 from crossreg.methods.gillespie.ensemble import Kick, simulate
 from crossreg.methods.ode.flow import flow
@@ -18,15 +19,35 @@ from crossreg.tcells.fates import fates_by_basin
 from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import start_tolerant
 
-if TYPE_CHECKING:
-    from crossreg.experiments.paper_settings import Perturbation
+
+class Sweep(Section):
+    duration: Positive
+    """Length T_s of a run."""
+    kicks: Annotated[list[Whole], *SET]
+    """Numbers n = T_s/T of kicks."""
 
 
-def check(settings: Perturbation, setup: Setup) -> None:
+class Settings(Runs, Point, Experiment):
+    """The kicks of Figure 9."""
+
+    keep: Share
+    """The share of cells that survive a kick."""
+    sweeps: Annotated[list[Sweep], *SET]
+    """One curve for each."""
+    threshold_limit: Count
+    """The mean-field threshold is sought up to this many kicks."""
+
+    @model_validator(mode="after")
+    def _one_sweep_for_a_duration(self) -> Self:
+        distinct([f"the duration {sweep.duration:g}" for sweep in self.sweeps])
+        return self
+
+
+def check(settings: Settings, setup: Setup) -> None:
     require_bistable(build(setup.model(settings)))
 
 
-def plan(settings: Perturbation, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     model = setup.model(settings)
     shared = {"experiment": setup.name, "model": model, "seed": setup.seed, "keep": settings.keep}
     return [
@@ -42,7 +63,7 @@ def plan(settings: Perturbation, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: Perturbation, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     network = start_tolerant(build(setup.model(settings)))
     thresholds = {
         sweep.duration: mean_field_threshold(

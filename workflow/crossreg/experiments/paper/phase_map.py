@@ -1,28 +1,31 @@
 """The phases over ψ_r × ψ_e, in the mean field and in both forms of the ESA (Figures 3 and 8)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
+from crossreg.experiments.values import Several
 from crossreg.methods.survey import FIRST_ORDER, RESUMMED
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.borders import trace_borders
 from crossreg.tcells.phases import EXTINCT, TOLERANT, PhaseSurvey
 
-if TYPE_CHECKING:
-    from crossreg.experiments.paper_settings import PhaseMap
-
 _CELLS_IN_MEMORY = 10_000
 
 
-def plan(settings: PhaseMap, setup: Setup) -> list[Task]:
+class Settings(Plane, Experiment):
+    """The phase maps of Figures 3 and 8."""
+
+    border_nodes: Several
+    """Nodes along each axis of the grid on which the border curves are found."""
+
+
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     plane = {"model": setup.model(), "psi_r": settings.psi_r, "psi_e": settings.psi_e}
     nodes = settings.border_nodes
     tasks = [
@@ -49,7 +52,7 @@ def tile_cost(cells: int) -> Cost:
     return Cost(other_seconds=8e-5 * cells, memory_mb=100 + 3e-4 * cells, result_mb=1.3e-4 * cells)
 
 
-def gather(settings: PhaseMap, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     results = (result for _, result in chunks)
     return {"borders": next(results), "": results}
 

@@ -1,27 +1,42 @@
 """Rays of growing a. In the mean field, k·a is the same as k·ψ_r and k·ψ_e (Figures 3 and 8)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Annotated, Literal
 
 import numpy as np
 
 from crossreg.experiments.paper.phase_map import classify
+from crossreg.experiments.settings import Experiment, Path
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Tables, Task
+from crossreg.experiments.values import (
+    SET,
+    WHOLE,
+    Several,
+)
 from crossreg.table import Columns, columns
 
-if TYPE_CHECKING:
-    from crossreg.experiments.paper_settings import Rays
+
+class Ray(Path):
+    figure: Annotated[Literal[3, 8], WHOLE]
+    """The figure whose maps show the ray."""
 
 
-def plan(settings: Rays, setup: Setup) -> list[Task]:
+class Settings(Experiment):
+    """The rays of growing a in Figures 3 and 8."""
+
+    paths: Annotated[list[Ray], *SET]
+    """Where each ray starts, and how far it goes."""
+    points: Several
+    """Points along a ray."""
+
+
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     paths = [[ray.psi_r, ray.psi_e, ray.factor] for ray in settings.paths]
     arguments = {"model": setup.model(), "paths": paths, "points": settings.points}
     return [Task("phases", follow_rays, arguments)]
 
 
-def gather(settings: Rays, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     return {"": (result for _, result in chunks)}
 
 

@@ -1,13 +1,14 @@
 """One run at each of a few points, with the fixed points there (Figure 5)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
+from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns, stream
 from crossreg.experiments.task import Chunks, Tables, Task
+from crossreg.experiments.values import SET, Positive, Several, Whole
 from crossreg.methods.analysis import fixed_points, shape_of
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.model.network import Network
@@ -15,11 +16,23 @@ from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import phase_of
 from crossreg.tcells.points import kind_of
 
-if TYPE_CHECKING:
-    from crossreg.experiments.paper_settings import SampleRuns
+
+class Settings(Experiment):
+    """The runs of Figure 5."""
+
+    points: Annotated[list[Point], *SET, Field(max_length=6)]
+    """One run and one panel for each."""
+    initial_e: Whole
+    """E at t = 0."""
+    initial_r: Whole
+    """R at t = 0."""
+    t_end: Positive
+    """Length of a run."""
+    samples: Several
+    """Samples of a run."""
 
 
-def plan(settings: SampleRuns, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = {"seed": setup.seed, **settings.model_dump(exclude={"points", "parameter_set"})}
     return [
         Task(
@@ -32,7 +45,7 @@ def plan(settings: SampleRuns, setup: Setup) -> list[Task]:
     ]
 
 
-def gather(settings: SampleRuns, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     networks = [build(setup.model(point)) for point in settings.points]
     return {
         "": (result for _, result in chunks),

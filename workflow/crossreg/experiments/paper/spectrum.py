@@ -1,12 +1,9 @@
 """The power spectrum of E around a stable fixed point, simulated and in the LNA (Figure 10)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from crossreg.errors import InputError
+from crossreg.experiments.settings import Experiment, Point, Sampling
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
@@ -14,13 +11,14 @@ from crossreg.methods.spectra import amplitude_sums, estimate_power, frequencies
 from crossreg.table import Columns, columns
 from crossreg.tcells.points import stable_point
 
-if TYPE_CHECKING:
-    from crossreg.experiments.paper_settings import Sampling, Spectrum
-
 _SAMPLES_IN_MEMORY = 2**19
 
 
-def check(settings: Spectrum, setup: Setup) -> None:
+class Settings(Sampling, Point, Experiment):
+    """The power spectrum of Figure 10."""
+
+
+def check(settings: Settings, setup: Setup) -> None:
     check_request(settings, setup.model(settings), "E")
 
 
@@ -38,7 +36,7 @@ def check_request(settings: Sampling, model: Model, species: str) -> None:
         raise InputError("omega_max is below the frequency step; raise omega_max or samples")
 
 
-def plan(settings: Spectrum, setup: Setup) -> list[Task]:
+def plan(settings: Settings, setup: Setup) -> list[Task]:
     model = setup.model(settings)
     return plan_runs(settings, model, setup.seed, "E", stream("spectrum", build(model)))
 
@@ -61,7 +59,7 @@ def plan_runs(
     ]
 
 
-def gather(settings: Spectrum, setup: Setup, chunks: Chunks) -> Tables:
+def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     return {"": compare_with_lna(settings, setup.model(settings), "E", chunks)}
 
 

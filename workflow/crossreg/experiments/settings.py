@@ -1,0 +1,75 @@
+"""The keys that several experiments' settings have. Their defaults are in config.yaml."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from crossreg.experiments.values import (
+    REAL,
+    SET,
+    WHOLE,
+    Count,
+    Name,
+    NonNegative,
+    Positive,
+    Range,
+    Section,
+    Several,
+)
+
+# For a list with a panel for each entry: a figure has room for four side by side.
+PANELS = (*SET, Field(max_length=4))
+
+
+class Optional(Section):
+    enabled: bool
+    """Whether to make this figure."""
+
+
+class Experiment(Section):
+    parameter_set: Name
+    """The entry of `parameter_sets` to use."""
+
+
+class Point(Section):
+    psi_r: NonNegative
+    """Division rate ψ_r of regulatory cells."""
+    psi_e: NonNegative
+    """Division rate ψ_e of effector cells."""
+
+
+class Runs(Section):
+    runs: Several
+    """Simulated runs at each point."""
+    runs_per_job: Count
+    """Runs in one job. No result depends on it."""
+
+
+class Cells(Section):
+    cells: tuple[Several, Several]
+    """Cells along the horizontal and the vertical axis; each is evaluated at its centre."""
+    rows_per_job: Count
+    """Rows of cells in one job. No result depends on it."""
+
+
+class Plane(Cells):
+    psi_r: Range
+    """The range of ψ_r."""
+    psi_e: Range
+    """The range of ψ_e."""
+
+
+class Path(Point):
+    factor: Annotated[float, Field(gt=1), REAL]
+    """The factor by which a grows along the ray."""
+
+
+class Sampling(Runs):
+    burn_in: NonNegative
+    """Time discarded at the start of a run."""
+    interval: Positive
+    """Time between samples."""
+    samples: Annotated[int, Field(ge=8, le=2**53), WHOLE]
+    """Samples of a run. The frequency step is 2π / (samples × interval)."""
+    omega_max: Positive
+    """The highest angular frequency in the table; at most π / (4 × interval)."""
