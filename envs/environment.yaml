@@ -10,6 +10,7 @@ dependencies:
   - matplotlib-base >=3.10
   - numba >=0.68
   - numpy >=2.2
+  - pandas >=2.2
   - pyarrow >=20
   - pydantic >=2.11
   - python-libsbml >=5.20

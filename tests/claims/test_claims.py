@@ -1,7 +1,6 @@
 """Verdicts follow the tables, and the report shows them."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,12 +13,16 @@ from crossreg.table import Table, columns
 
 @pytest.fixture(scope="module")
 def tables(finished):
-    return {path.stem: read_table(path) for path in (finished.root / "results/tables").iterdir()}
+    return {
+        path.stem: read_table(path).to_pandas()
+        for path in (finished.root / "results/tables").iterdir()
+    }
 
 
 def altered(table, settings=None, **new_columns):
-    metadata = {**table.metadata, "settings": {**table.settings, **(settings or {})}}
-    return Table(columns(**{**table.columns, **new_columns}), metadata)
+    changed = table.assign(**new_columns)
+    changed.attrs["settings"] |= settings or {}
+    return changed
 
 
 def verdict(tables, key, **changed):
@@ -42,7 +45,7 @@ def verdict(tables, key, **changed):
     ],
 )
 def test_verdicts_of_the_quick_run(tables, key, expected):
-    assert tables["claims"].where(key=key)["verdict"].tolist() == [expected]
+    assert tables["claims"].set_index("key")["verdict"][key] == expected
 
 
 def test_a_verdict_turns_with_its_table(tables):
@@ -74,7 +77,7 @@ def test_map_verdicts_turn_with_the_cells(tables):
             phase_esa_resummed=resummed,
             xi_is_covariance=True,
         )
-        fine = altered(replace(tables["phase_map"], columns=cells), {"cells": [400, 400]})
+        fine = altered(Table(cells, tables["phase_map"].attrs).to_pandas(), {"cells": [400, 400]})
         for key in ("iii_shrinks", "spots_in_i", "ii_inside_iv"):
             assert verdict(tables, key, phase_map=fine) == expected
 
@@ -83,7 +86,9 @@ def test_map_verdicts_turn_with_the_cells(tables):
 def test_no_verdict_applies_to_other_parameters_or_models(tables, change):
     measured = {name: table for name, table in tables.items() if name != "claims"}
     others = {
-        name: altered(table, change | {"parameters": table.settings["parameters"] | change})
+        name: altered(
+            table, change | {"parameters": table.attrs["settings"]["parameters"] | change}
+        )
         for name, table in measured.items()
     }
     assert set(judge_all(others)["verdict"]) == {"does not apply"}

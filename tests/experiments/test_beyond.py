@@ -70,7 +70,7 @@ def test_fates_of_a_tile():
 
 def test_scores_by_hand():
     fates = {"tolerant": [8, 5, 0], "responsive": [2, 0, 10], "extinct": [0, 5, 0]}
-    cells = Table(columns(size=1, phase=["II", "IV", "I"], runs=10, **fates))
+    cells = Table(columns(size=1, phase=["II", "IV", "I"], runs=10, **fates)).to_pandas()
     score = fate_map._score(cells, "mean_field")
     assert score["right_tolerance"] == score["right_fate"] == 23 / 30
     assert score["right_fate_sem"] == pytest.approx(np.sqrt((16 + 25) / 9) / 30)

@@ -167,3 +167,12 @@ def test_a_seed_gives_the_runs_that_it_always_gave():
         [[1535, 1641], [1479, 1643]],
         [6221, 6435],
     )
+
+
+def test_runs_as_a_data_frame():
+    runs = simulate(cross_regulation(), t_end=1, seed=1, runs=range(3, 5), times=[0, 0.5, 1])
+    frame = runs.to_pandas()
+    assert list(frame) == ["run", "time", "E", "R"]
+    assert frame.set_index(["run", "time"])["R"][4, 0.5] == runs["R"][1, 1]
+    with pytest.raises(InputError, match="no samples"):
+        simulate(cross_regulation(), t_end=1, seed=1).to_pandas()

@@ -1,5 +1,6 @@
 """The quick workflow, end to end."""
 
+import re
 import sys
 
 import pytest
@@ -97,3 +98,14 @@ def test_large_config_plans_a_million_runs(fresh):
     ]
     jobs = jobs_in(run(command, fresh.root).stdout)
     assert (jobs["simulate_spectrum"], jobs["classify_phase_map"]) == (20, 21)
+
+
+def test_only_jobs_that_read_whole_tables_import_pandas(fresh, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import atexit, sys\n"
+        "if 'crossreg.pipeline.job' in sys.orig_argv:\n"
+        "    atexit.register(lambda: print(sys.argv[1], 'has pandas:', 'pandas' in sys.modules))\n"
+    )
+    log = fresh.run("draw_fig05_sample_runs", env={"PYTHONPATH": str(tmp_path)})
+    found = set(re.findall(r"(\w+) has pandas: (\w+)", log))
+    assert found == {("compute", "False"), ("gather", "False"), ("draw", "True")}

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Columns = dict[str, np.ndarray]
 
@@ -26,6 +29,14 @@ class Table:
     @property
     def settings(self) -> Any:
         return self.metadata["settings"]
+
+    def to_pandas(self) -> DataFrame:
+        """A copy, with the metadata in its `attrs`."""
+        from pandas import DataFrame  # slow to import, and of no use to a job that computes
+
+        frame = DataFrame(self.columns)
+        frame.attrs = self.metadata
+        return frame
 
     def select(self, rows: Any) -> Table:
         return replace(self, columns={key: values[rows] for key, values in self.columns.items()})

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from crossreg.table import Table
+from pandas import DataFrame
 
 REPRODUCED = "reproduced"
 UNDER_A_READING = "reproduced under a stated reading"
@@ -32,7 +32,7 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Evidence:
-    tables: Mapping[str, Table]
+    tables: Mapping[str, DataFrame]
 
     def table(
         self,
@@ -40,9 +40,9 @@ class Evidence:
         parameters: Mapping[str, float] = MAP_SET,
         at: tuple[float, float] | None = None,
         runs: int = 0,
-    ) -> Table:
+    ) -> DataFrame:
         """The table, provided that it is for the paper's model and values, with enough runs."""
-        settings = self.tables[name].settings
+        settings = self.tables[name].attrs["settings"]
         require(not settings.get("model"), f"{name} was computed for another model")
         expected = {**parameters, **dict(zip(("psi_r", "psi_e"), at or (), strict=False))}
         given = {**settings, **settings["parameters"]}
@@ -52,13 +52,13 @@ class Evidence:
         require(settings.get("runs", 0) >= runs, f"{name} has fewer than {runs} runs")
         return self.tables[name]
 
-    def plane(self, name: str, cells: int, runs: int = 0) -> Table:
+    def plane(self, name: str, cells: int, runs: int = 0) -> DataFrame:
         """A map that covers the window with all five phases, in at least `cells` × `cells`."""
         table = self.table(name, runs=runs)
         for key, top, count in zip(
-            ("psi_r", "psi_e"), (4, 20), table.settings["cells"], strict=True
+            ("psi_r", "psi_e"), (4, 20), table.attrs["settings"]["cells"], strict=True
         ):
-            low, high = table.settings[key]
+            low, high = table.attrs["settings"][key]
             require(low == 0 and high >= top, f"{name} does not cover {key} from 0 to {top}")
             require(count * top / high >= cells, f"{name} is too coarse")
         return table

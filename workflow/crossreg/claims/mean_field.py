@@ -1,9 +1,9 @@
 """Claims about the mean field."""
 
 import numpy as np
+from pandas import DataFrame
 
 from crossreg.claims.claim import FLUCTUATION_SET, Evidence, Finding, claim, require
-from crossreg.table import Table
 
 _CYCLE_POINT = (2.2, 11)
 
@@ -15,10 +15,10 @@ _CYCLE_POINT = (2.2, 11)
 )
 def five_phases(evidence: Evidence) -> Finding:
     cells = evidence.plane("phase_map", 40)
-    p = cells.settings["parameters"]
+    p = cells.attrs["settings"]["parameters"]
     wrong = np.sum((cells["phase"] == "0") != (cells["psi_e"] * p["a"] * p["q_e"] <= p["m_e"]))
-    phases, counts = np.unique(cells["phase"], return_counts=True)
-    listed = ", ".join(f"{phase}: {count}" for phase, count in zip(phases, counts, strict=True))
+    phases = cells["phase"].value_counts().sort_index()
+    listed = ", ".join(f"{phase}: {count}" for phase, count in phases.items())
     text = f"Cells by phase are {listed}. The inequality fails in {wrong}."
     return Finding(len(phases) == 5 and wrong == 0, len(phases), 0, text)
 
@@ -29,18 +29,18 @@ def five_phases(evidence: Evidence) -> Finding:
     "The forms match the computed Jacobian to 1e-9 per unit t, over a scan of the plane.",
 )
 def eigenvalue_formulas(evidence: Evidence) -> Finding:
-    row = evidence.table("controls_formulas").row()
+    row = evidence.table("controls_formulas").iloc[0]
     require(row["points"], "the scan holds no responsive state")
     gap = row["largest_difference"]
     text = f"The largest difference over {row['points']} points is {gap:.0e}."
     return Finding(gap < 1e-9 and row["first_is_negative"], gap, np.finfo(float).eps, text)
 
 
-def crossing(rays: Table, before: str, after: str) -> tuple[Table, float, float] | None:
+def crossing(rays: DataFrame, before: str, after: str) -> tuple[DataFrame, float, float] | None:
     """The first ray that passes from one phase to the other, the factor there and its error."""
-    for ray in rays.groups("ray"):
-        for i in np.flatnonzero((ray["phase"][:-1] == before) & (ray["phase"][1:] == after)):
-            low, high = ray["factor"][i : i + 2]
+    for _, ray in rays.groupby("ray"):
+        for i in np.flatnonzero((ray["phase"] == before) & (ray["phase"].shift(-1) == after)):
+            low, high = ray["factor"].iloc[i : i + 2]
             return ray, (low + high) / 2, (high - low) / 2
     return None
 
@@ -52,7 +52,7 @@ def crossing(rays: Table, before: str, after: str) -> tuple[Table, float, float]
 )
 def more_apcs(evidence: Evidence) -> Finding:
     rays = evidence.table("rays")
-    require({"II", "III"} <= set(rays.where(factor=1)["phase"]), "no rays start in II and III")
+    require({"II", "III"} <= set(rays.query("factor == 1")["phase"]), "no rays start in II and III")
     first, second = crossing(rays, "III", "I"), crossing(rays, "II", "IV")
     if not (first and second):
         return Finding(False, np.nan, np.nan, "The rays do not make both crossings.")
@@ -61,11 +61,11 @@ def more_apcs(evidence: Evidence) -> Finding:
         f"and II to IV at {second[1]:.3f} ± {second[2]:.3f} times."
     )
     if entering := crossing(evidence.table("bifurcation_cycles"), "III", "I"):
-        end = entering[0].row(-1)
-        runs = evidence.table("bifurcation_runs").where(ray=end["ray"]).row(-1)
+        end = entering[0].iloc[-1]
+        runs = evidence.table("bifurcation_runs").query("ray == @end.ray").iloc[-1]
         text += (
             f" Deep in I, at {end['factor']:g} times, {'a' if end['has_cycle'] else 'no'} stable "
-            f"cycle remains, and {runs['lost_r']} of {runs['runs']} runs lose R."
+            f"cycle remains, and {runs['lost_r']:.0f} of {runs['runs']:.0f} runs lose R."
         )
     return Finding(True, first[1], first[2], text)
 
@@ -78,12 +78,12 @@ def more_apcs(evidence: Evidence) -> Finding:
 )
 def limit_cycle(evidence: Evidence) -> Finding:
     orbit = evidence.table("cycle_orbit", at=_CYCLE_POINT)
-    focus = evidence.table("cycle_fixed_points").where(shape="focus", stable=False)
-    found = evidence.plane("cycle_map", 40).where(phase="IV")["has_cycle"]
+    focus = evidence.table("cycle_fixed_points").query("shape == 'focus' and not stable")
+    found = evidence.plane("cycle_map", 40).query("phase == 'IV'")["has_cycle"]
     if not (len(orbit) and len(focus)):
         return Finding(False, np.nan, np.nan, "No cycle was found around an unstable focus.")
-    surrounds = all(orbit[key].min() < focus[key][0] < orbit[key].max() for key in "ER")
-    period = orbit["time"][-1]
+    surrounds = all(orbit[key].min() < focus[key].iloc[0] < orbit[key].max() for key in "ER")
+    period = orbit["time"].iloc[-1]
     text = (
         f"The period is {period:.4f} in t, with E from {orbit['E'].min():.0f} to "
         f"{orbit['E'].max():.0f}. {found.sum()} of the {len(found)} cells of IV have a cycle."
@@ -98,7 +98,7 @@ def limit_cycle(evidence: Evidence) -> Finding:
 )
 def cycle_point_in_iv(evidence: Evidence) -> Finding:
     points = evidence.table("cycle_fixed_points", at=_CYCLE_POINT)
-    phase, growth = points["phase"][0], points.where(kind="responsive")["eigenvalue_re"][0]
+    phase, growth = points.query("kind == 'responsive'").iloc[0][["phase", "eigenvalue_re"]]
     text = f"It is in phase {phase}: the leading eigenvalue at (e*, 0) is {growth:.3e} per unit t."
     return Finding(phase == "IV", growth, 1e-12, text)
 
@@ -113,8 +113,8 @@ def iv_needs_unequal_q(evidence: Evidence) -> Finding:
     given, equal_q, equal_m = scans["cells_in_iv"]
     require(given, "the scan does not reach phase IV")
     text = (
-        f"Of {scans['cells'][0]} cells, {given} are in IV with the paper's values, {equal_q} with "
-        f"qr = qe (ψr rescaled to match), and {equal_m} with mr = me."
+        f"Of {scans['cells'].max()} cells, {given} are in IV with the paper's values, {equal_q} "
+        f"with qr = qe (ψr rescaled to match), and {equal_m} with mr = me."
     )
     return Finding(equal_q == 0, equal_q, 0, text)
 
@@ -129,11 +129,12 @@ def sample_runs(evidence: Evidence) -> Finding:
     points, right, parts = evidence.table("sample_runs_fixed_points", FLUCTUATION_SET), 0, []
     expected = {(185.6, 78): ("0", ""), (4, 110): ("I", "E"), (185.6, 198): ("II", "ER")}
     for (psi_r, psi_e), outcome in expected.items():
-        run = runs.where(psi_r=psi_r, psi_e=psi_e)
+        here = f"psi_r == {psi_r} and psi_e == {psi_e}"
+        run = runs.query(here)
         require(len(run), f"sample_runs has no run at [{psi_r:g}, {psi_e:g}]")
-        phase, last = points.where(psi_r=psi_r, psi_e=psi_e)["phase"][0], run.row(-1)
+        phase, last = points.query(here)["phase"].iloc[0], run.iloc[-1]
         right += (phase, "".join(key for key in "ER" if last[key])) == outcome
-        parts.append(f"phase {phase} ends at E = {last['E']}, R = {last['R']}")
+        parts.append(f"phase {phase} ends at E = {last['E']:.0f}, R = {last['R']:.0f}")
     return Finding(right == 3, right, 0, f"The run in {'; in '.join(parts)}.")
 
 

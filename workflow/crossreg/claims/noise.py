@@ -36,7 +36,7 @@ def _listed(values: Mapping[str, object]) -> str:
     "The phase is III, and more than half of the runs lose R, by two standard errors.",
 )
 def noise_ends_tolerance(evidence: Evidence) -> Finding:
-    row = evidence.table("escape_summary", at=_ESCAPE_POINT, runs=FEWEST_RUNS).row()
+    row = evidence.table("escape_summary", at=_ESCAPE_POINT, runs=FEWEST_RUNS).iloc[0]
     require(row["censored"] < row["runs"] / 10, "the horizon of escape cuts off too many runs")
     share, error = binomial(row["lost_r"], row["runs"])
     text = (
@@ -52,15 +52,13 @@ def noise_ends_tolerance(evidence: Evidence) -> Finding:
     "Some run in a cell of phase III loses E, at the paper's clone size.",
 )
 def extinction_from_iii(evidence: Evidence) -> Finding:
-    cells = evidence.plane("fate_map", 20, runs=16).where(phase="III")
-    sizes = {
-        group["size"][0]: (group["extinct"].sum(), group["runs"].sum())
-        for group in cells.groups("size")
-    }
+    cells = evidence.plane("fate_map", 20, runs=16).query("phase == 'III'")
+    totals = cells.groupby("size", sort=False)[["extinct", "runs"]].sum()
+    sizes = {size: (extinct, runs) for size, extinct, runs in totals.itertuples()}
     require(1 in sizes, "fate_map has no cell of phase III at size 1")
     smaller = [size for size, (extinct, _) in sizes.items() if extinct and size < 1]
     listed = ", ".join(f"{lost} of {runs} at size {size:g}" for size, (lost, runs) in sizes.items())
-    text = f"Runs extinct by t = {cells.settings['horizon']:g}: {listed}."
+    text = f"Runs extinct by t = {cells.attrs['settings']['horizon']:g}: {listed}."
     reading = "" if sizes[1][0] else "the clone is smaller than in the paper's figures"
     return Finding(bool(sizes[1][0] or smaller), *binomial(*sizes[1]), text, reading)
 
@@ -72,7 +70,7 @@ def extinction_from_iii(evidence: Evidence) -> Finding:
 )
 def correction_scaling(evidence: Evidence) -> Finding:
     table = evidence.table("controls_scaling")
-    require(table["size"][-2] >= 100, "controls has no two sizes of 100 or more")
+    require(table["size"].iloc[-2] >= 100, "controls has no two sizes of 100 or more")
     steps = np.diff(np.log(table["size"]))
     first, resummed = (np.diff(np.log(table[key])) / steps for key in ("first_order", "resummed"))
     text = (
@@ -89,7 +87,7 @@ def correction_scaling(evidence: Evidence) -> Finding:
     "The ESA gives phase I there.",
 )
 def esa_point_in_i(evidence: Evidence) -> Finding:
-    row = evidence.table("escape_summary", at=_ESCAPE_POINT).row()
+    row = evidence.table("escape_summary", at=_ESCAPE_POINT).iloc[0]
     holds = {column: row[column] == "I" for column in _FORMS}
     text = f"The phase is {_listed({column: row[column] for column in _FORMS})}."
     return _by_form(holds, sum(holds.values()), 0, text)
@@ -119,7 +117,7 @@ def iii_shrinks(evidence: Evidence) -> Finding:
     "The ESA puts at least ten cells of the mean field's phase I in III.",
 )
 def spots_in_i(evidence: Evidence) -> Finding:
-    cells = evidence.plane("phase_map", 200).where(phase="I")
+    cells = evidence.plane("phase_map", 200).query("phase == 'I'")
     spots = {column: cells[column] == "III" for column in _FORMS}
     counts = {column: found.sum() for column, found in spots.items()}
     sound = sum(np.sum(found & cells["xi_is_covariance"]) for found in spots.values())
@@ -134,7 +132,7 @@ def spots_in_i(evidence: Evidence) -> Finding:
 )
 def ii_inside_iv(evidence: Evidence) -> Finding:
     maps = [evidence.plane("phase_map", 200), evidence.table("phase_map_wide")]
-    cyclic = [cells.where(phase="IV") for cells in maps]
+    cyclic = [cells.query("phase == 'IV'") for cells in maps]
     counts = {column: sum(np.sum(cells[column] == "II") for cells in cyclic) for column in _FORMS}
     text = f"Of {sum(map(len, cyclic))} cells in IV, {_listed(counts)} are in II."
     return _by_form({c: count >= 10 for c, count in counts.items()}, max(counts.values()), 0, text)
@@ -152,22 +150,22 @@ def cycle_to_tolerance(evidence: Evidence) -> Finding:
     if found is None:
         raise NotApplicable("no ray of bifurcation passes from IV to II")
     ray, factor, _ = found
-    runs = runs.where(ray=ray["ray"][0])
+    runs = runs[runs["ray"] == ray["ray"].iloc[0]]
     swing = np.nan_to_num(runs["E_high"] - runs["E_low"])
-    cyclic, last = swing[runs["factor"] < factor].max(), runs.row(-1)
+    cyclic, last = swing[runs["factor"] < factor].max(), runs.iloc[-1]
     share, error = binomial(last["both"], last["runs"])
     text = (
         f"The mean field enters II when a has grown {factor:.2f} times. "
-        f"At {last['factor']:g} times, {last['both']} of {last['runs']} runs keep both species "
-        f"and {last['lost_e']} lose E."
+        f"At {last['factor']:g} times, {last['both']:.0f} of {last['runs']:.0f} runs keep both "
+        f"species and {last['lost_e']:.0f} lose E."
     )
     if last["both"] > 1:
         spread = last["E_high_sem"] + last["E_low_sem"]
         text += (
             f" E ranges over {swing[-1]:.0f} ± {spread:.0f} cells, and up to {cyclic:.0f} in IV."
         )
-    if len(orbits := ray.where(phase="IV", has_cycle=True)):
-        first, final = orbits["E_high"][[0, -1]]
+    if len(orbits := ray.query("phase == 'IV' and has_cycle")):
+        first, final = orbits["E_high"].iloc[[0, -1]]
         text += f" Across IV the peak of the mean-field cycle goes from {first:.0f} to {final:.0f}."
     return Finding(share > 0.5 and swing[-1] < cyclic / 2, share, error, text)
 

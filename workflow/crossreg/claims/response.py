@@ -1,6 +1,7 @@
 """Claims about kicks, the spectrum and periodic forcing."""
 
 import numpy as np
+from pandas import DataFrame
 
 from crossreg.claims.claim import (
     FEWEST_RUNS,
@@ -11,19 +12,20 @@ from crossreg.claims.claim import (
     claim,
     require,
 )
-from crossreg.table import Table
 
 _KEEP = "a kick leaves 80% of the cells"
 
 
-def _kicks(evidence: Evidence, name: str = "perturbation", keep: float = 0.8) -> list[Table]:
+def _kicks(evidence: Evidence, name: str = "perturbation", keep: float = 0.8) -> list[DataFrame]:
     table = evidence.table(name, runs=FEWEST_RUNS)
-    require(table.settings["keep"] == keep, f"{name}.keep is not {keep}")
-    return table.select(table["kicks"] > 0).groups("duration")
+    require(table.attrs["settings"]["keep"] == keep, f"{name}.keep is not {keep}")
+    return [sweep for _, sweep in table.query("kicks > 0").groupby("duration", sort=False)]
 
 
-def _rises_from_zero_to_one(sweeps: list[Table]) -> bool:
-    return all(sweep["p_high"][0] < 0.05 and sweep["p_low"][-1] > 0.95 for sweep in sweeps)
+def _rises_from_zero_to_one(sweeps: list[DataFrame]) -> bool:
+    return all(
+        sweep["p_high"].iloc[0] < 0.05 and sweep["p_low"].iloc[-1] > 0.95 for sweep in sweeps
+    )
 
 
 @claim(
@@ -35,13 +37,13 @@ def _rises_from_zero_to_one(sweeps: list[Table]) -> bool:
 def kick_threshold(evidence: Evidence) -> Finding:
     gentle, strong = _kicks(evidence), _kicks(evidence, "strong_kicks", 0.2)
     require(gentle and strong, "a sweep has no kicks")
-    worst = min((sweep.row(-1) for sweep in gentle), key=lambda row: row["p_switch"])
+    worst = min((sweep.iloc[-1] for sweep in gentle), key=lambda row: row["p_switch"])
     share, error = binomial(worst["responsive"], worst["runs"])
     text = (
-        f"Keeping 80%, Pc goes from at most {max(s['p_switch'][0] for s in gentle):.3f} to at "
+        f"Keeping 80%, Pc goes from at most {max(s['p_switch'].iloc[0] for s in gentle):.3f} to at "
         f"least {share:.3f} ± {error:.3f}. Keeping 20%, the fewest kicks give "
-        f"{np.mean([s['p_switch'][0] for s in strong]):.2f}, and the most kill "
-        f"{np.mean([s['p_extinct'][-1] for s in strong]):.0%} of the clones."
+        f"{np.mean([s['p_switch'].iloc[0] for s in strong]):.2f}, and the most kill "
+        f"{np.mean([s['p_extinct'].iloc[-1] for s in strong]):.0%} of the clones."
     )
     reading = "" if _rises_from_zero_to_one(strong) else _KEEP
     return Finding(_rises_from_zero_to_one(gentle), share, error, text, reading)
@@ -54,15 +56,17 @@ def kick_threshold(evidence: Evidence) -> Finding:
 )
 def threshold_needs_noise(evidence: Evidence) -> Finding:
     table = evidence.table("perturbation")
-    require(table.settings["keep"] == 0.8, "perturbation.keep is not 0.8")
-    require(table.settings["threshold_limit"] >= table["kicks"].max(), "threshold_limit is too low")
-    rows = [sweep.row() for sweep in table.groups("duration")]
-    found = [row for row in rows if np.isfinite(row["mean_field_threshold"])]
-    listed = ", ".join(
-        f"{r['mean_field_threshold']:g} kicks for Ts = {r['duration']:g}" for r in found
+    require(table.attrs["settings"]["keep"] == 0.8, "perturbation.keep is not 0.8")
+    require(
+        table.attrs["settings"]["threshold_limit"] >= table["kicks"].max(),
+        "threshold_limit is too low",
     )
-    text = f"The mean field switches at {listed}." if found else "The mean field does not switch."
-    return Finding(not found, len(found), 0, text)
+    found = table.groupby("duration", sort=False)["mean_field_threshold"].first().dropna()
+    listed = ", ".join(
+        f"{kicks:g} kicks for Ts = {duration:g}" for duration, kicks in found.items()
+    )
+    text = f"The mean field switches at {listed}." if listed else "The mean field does not switch."
+    return Finding(found.empty, len(found), 0, text)
 
 
 @claim(
@@ -73,17 +77,17 @@ def threshold_needs_noise(evidence: Evidence) -> Finding:
 )
 def switching_below_threshold(evidence: Evidence) -> Finding:
     below = [
-        (sweep["p_low"][i] - sweep["p_high"][0], i, sweep)
+        (sweep["p_low"].iloc[i] - sweep["p_high"].iloc[0], i, sweep)
         for sweep in _kicks(evidence)
         for i in np.flatnonzero(~(sweep["kicks"] >= sweep["mean_field_threshold"]))[1:]
     ]
     require(below, "perturbation has no two points below the mean-field threshold")
     margin, index, sweep = max(below, key=lambda entry: entry[0])
-    row = sweep.row(int(index))
+    row = sweep.iloc[index]
     share, error = binomial(row["responsive"], row["runs"])
     text = (
-        f"{row['kicks']} kicks in Ts = {row['duration']:g} give Pc = {share:.3f} ± {error:.3f}; "
-        f"the mean field needs {row['mean_field_threshold']:g}."
+        f"{row['kicks']:.0f} kicks in Ts = {row['duration']:g} give Pc = {share:.3f} ± "
+        f"{error:.3f}; the mean field needs {row['mean_field_threshold']:g}."
     )
     return Finding(margin > 0, share, error, text, _KEEP)
 
@@ -96,7 +100,7 @@ def switching_below_threshold(evidence: Evidence) -> Finding:
 )
 def spectrum_matches_lna(evidence: Evidence) -> Finding:
     table = evidence.table("spectrum", FLUCTUATION_SET, at=(185.6, 198), runs=6000)
-    omega, power, theory = table["omega"], table["power_sim"], table["power_lna"]
+    omega, power, theory = table[["omega", "power_sim", "power_lna"]].to_numpy().T
     require(omega[-1] >= 1.5 and omega[1] < 0.1, "the frequencies do not resolve the peak")
     excess, peak = power / theory - 1, power.argmax()
     # Under a Hann window about two bins share their noise.
@@ -118,23 +122,25 @@ def spectrum_matches_lna(evidence: Evidence) -> Finding:
 )
 def resonant_forcing(evidence: Evidence) -> Finding:
     table = evidence.table("forcing", runs=FEWEST_RUNS)
-    peak = evidence.table("forcing_lna")["peak"][0]
-    control, *waves = table.select(table["amplitude"] <= 0.15).groups("amplitude")
+    peak = evidence.table("forcing_lna")["peak"].iloc[0]
+    control, *waves = (wave for _, wave in table.query("amplitude <= 0.15").groupby("amplitude"))
     require(waves, "forcing has no amplitude up to 0.15")
     nearest = int(np.abs(waves[0]["omega"] - peak).argmin())
     require(0 < nearest < len(waves[0]) - 1, "the frequencies do not enclose the LNA's peak")
 
-    def margin(wave: Table) -> float:
-        return wave["p_low"][nearest] - max(control["p_high"][0], *wave["p_high"][[0, -1]])
+    def margin(wave: DataFrame) -> float:
+        return wave["p_low"].iloc[nearest] - max(
+            control["p_high"].iloc[0], *wave["p_high"].iloc[[0, -1]]
+        )
 
     wave = max(waves, key=margin)
-    row = wave.row(nearest)
+    slow, row, fast = wave.iloc[0], wave.iloc[nearest], wave.iloc[-1]
     share, error = binomial(row["responsive"], row["runs"])
     text = (
         f"At ε = {row['amplitude']:g}, Pc is {share:.2f} ± {error:.2f} at ω = {row['omega']:g} "
-        f"(the LNA peaks at {peak:.3f}), {wave['p_switch'][0]:.2f} at {wave['omega'][0]:g}, "
-        f"{wave['p_switch'][-1]:.2f} at {wave['omega'][-1]:g}, "
-        f"and {control['p_switch'][0]:.2f} unforced."
+        f"(the LNA peaks at {peak:.3f}), {slow.p_switch:.2f} at {slow.omega:g}, "
+        f"{fast.p_switch:.2f} at {fast.omega:g}, "
+        f"and {control['p_switch'].iloc[0]:.2f} unforced."
     )
     return Finding(margin(wave) > 0, share, error, text)
 

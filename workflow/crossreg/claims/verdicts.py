@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 
 import numpy as np
+from pandas import DataFrame
 
 from crossreg.claims import claim, mean_field, noise, response
-from crossreg.table import Columns, Table, columns, concatenate
+from crossreg.table import Columns, columns, concatenate
 
 CLAIMS = (*mean_field.CLAIMS, *noise.CLAIMS, *response.CLAIMS)
 
 
-def judge_all(tables: Mapping[str, Table]) -> Columns:
+def judge_all(tables: Mapping[str, DataFrame]) -> Columns:
     return concatenate(_judge(entry, claim.Evidence(tables)) for entry in CLAIMS)
 
 

@@ -41,10 +41,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = argparse.Namespace(command="run", options=words[1:])
     else:
         args = _parser().parse_args(words)
-    if argv is None and args.command == "simulate":
-        from crossreg.io.parquet import WithoutPandas
-
-        sys.meta_path.insert(0, WithoutPandas())
     try:
         importlib.import_module(f"crossreg.cli.{args.command}").execute(args)
         sys.stdout.flush()

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
+from pandas import DataFrame
 from scipy.ndimage import distance_transform_edt
 
 from crossreg.figures.style import INK, PHASES, PSI_E, PSI_R
-from crossreg.table import Table
 
 _BORDERS: dict[str, dict[str, Any]] = {
     "threshold": {"ls": "-", "lw": 0.5, "label": r"$\psi_e a q_e = m_e$"},
@@ -29,9 +29,11 @@ _MEANINGS = {
 }
 
 
-def grid(table: Table, values: np.ndarray) -> np.ndarray:
+def grid(table: DataFrame, values: Any) -> np.ndarray:
     """One value for each row of a map's table, as [y, x], thinned to what print can show."""
-    return _resample(values.reshape(table.settings["cells"][::-1]), 1000, only_down=True)
+    return _resample(
+        np.reshape(np.asarray(values), table.attrs["settings"]["cells"][::-1]), 1000, only_down=True
+    )
 
 
 def _resample(image: np.ndarray, size: int, only_down: bool = False) -> np.ndarray:
@@ -43,22 +45,27 @@ def _resample(image: np.ndarray, size: int, only_down: bool = False) -> np.ndarr
     return image[np.ix_(*picks)]
 
 
-def extent(table: Table) -> Any:
-    return (*table.settings["psi_r"], *table.settings["psi_e"])
+def extent(table: DataFrame) -> Any:
+    return (*table.attrs["settings"]["psi_r"], *table.attrs["settings"]["psi_e"])
 
 
-def frame(axes: Axes, table: Table) -> None:
-    axes.set(xlim=table.settings["psi_r"], ylim=table.settings["psi_e"], xlabel=PSI_R, ylabel=PSI_E)
+def frame(axes: Axes, table: DataFrame) -> None:
+    axes.set(
+        xlim=table.attrs["settings"]["psi_r"],
+        ylim=table.attrs["settings"]["psi_e"],
+        xlabel=PSI_R,
+        ylabel=PSI_E,
+    )
 
 
-def show(axes: Axes, table: Table, image: np.ndarray, **options: Any) -> Any:
+def show(axes: Axes, table: DataFrame, image: np.ndarray, **options: Any) -> Any:
     frame(axes, table)
     return axes.imshow(
         image, extent=extent(table), origin="lower", aspect="auto", interpolation="none", **options
     )
 
 
-def paint_phases(axes: Axes, table: Table, column: str) -> None:
+def paint_phases(axes: Axes, table: DataFrame, column: str) -> None:
     show(
         axes,
         table,
@@ -69,12 +76,12 @@ def paint_phases(axes: Axes, table: Table, column: str) -> None:
     )
 
 
-def name_phases(axes: Axes, table: Table, column: str) -> None:
+def name_phases(axes: Axes, table: DataFrame, column: str) -> None:
     """Write each phase's name where it has room, clear of the lines that are already drawn."""
     size, image = 200, _codes(table, column)
     coarse = _resample(image, size)
     clear = np.ones((size, size), bool)
-    ranges = [table.settings["psi_r"], table.settings["psi_e"]]
+    ranges = [table.attrs["settings"]["psi_r"], table.attrs["settings"]["psi_e"]]
     for line in axes.lines:
         x, y = np.asarray(line.get_xydata()).T
         clear &= np.histogram2d(x, y, size, ranges)[0].T == 0
@@ -102,14 +109,14 @@ def name_phases(axes: Axes, table: Table, column: str) -> None:
             )
 
 
-def _codes(table: Table, column: str) -> np.ndarray:
+def _codes(table: DataFrame, column: str) -> np.ndarray:
     codes = np.zeros(len(table), np.uint8)
     for code, phase in enumerate(PHASES):
         codes[table[column] == phase] = code
     return grid(table, codes)
 
 
-def hatch(axes: Axes, table: Table, chosen: np.ndarray, pattern: str, colour: str) -> None:
+def hatch(axes: Axes, table: DataFrame, chosen: Any, pattern: str, colour: str) -> None:
     if chosen.any():
         look: dict[str, Any] = {"colors": "none", "hatches": [pattern], "origin": "lower"}
         region = axes.contourf(grid(table, chosen), [0.5, 1.5], extent=extent(table), **look)
@@ -120,26 +127,27 @@ def phase_handles() -> list[Patch]:
     return [Patch(fc=colour, label=f"{name}: {_MEANINGS[name]}") for name, colour in PHASES.items()]
 
 
-def draw_borders(axes: Axes, borders: Table) -> list[Any]:
+def draw_borders(axes: Axes, borders: DataFrame) -> list[Any]:
     """Returns one handle for each kind of border."""
     handles = {}
-    for curve in borders.groups("curve"):
-        kind = curve["kind"][0]
+    for (_, kind), curve in borders.groupby(["curve", "kind"]):
         (handles[kind],) = axes.plot(curve["psi_r"], curve["psi_e"], color=INK, **_BORDERS[kind])
     return list(handles.values())
 
 
-def rays_of(rays: Table, figure: int) -> Table:
-    shown = [i for i, path in enumerate(rays.settings["paths"]) if path["figure"] == figure]
-    return rays.select(np.isin(rays["ray"], shown))
+def rays_of(rays: DataFrame, figure: int) -> DataFrame:
+    shown = [
+        i for i, path in enumerate(rays.attrs["settings"]["paths"]) if path["figure"] == figure
+    ]
+    return rays[rays["ray"].isin(shown)]
 
 
-def draw_rays(axes: Axes, rays: Table, column: str) -> list[Any]:
+def draw_rays(axes: Axes, rays: DataFrame, column: str) -> list[Any]:
     """Arrows of growing a, labelled with the phases in `column` that they pass through."""
     handles = []
-    for ray in rays.groups("ray"):
+    for number, ray in rays.groupby("ray"):
         label = "growing $a$: " + " → ".join(phase for phase, _ in groupby(ray[column]))
-        x, y, look = ray["psi_r"], ray["psi_e"], _RAYS[ray["ray"][0] % len(_RAYS)]
+        (x, y), look = ray[["psi_r", "psi_e"]].to_numpy().T, _RAYS[number % len(_RAYS)]
         handles += axes.plot(x, y, color=_RAY_COLOUR, lw=1.2, label=label, **look)
         axes.plot(x[0], y[0], "o", color=_RAY_COLOUR, ms=2.8)
         head = {"arrowstyle": "-|>", "color": _RAY_COLOUR, "lw": 0.5, "shrinkA": 0, "shrinkB": 0}

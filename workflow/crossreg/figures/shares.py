@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from matplotlib.axes import Axes
+from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.table import Table
 
 _FATE_OF = {"both": "tolerant", "lost_r": "responsive", "lost_e": "extinct"}
 
@@ -17,7 +17,7 @@ def fate_look(key: str) -> dict[str, Any]:
 
 
 def plot_shares(
-    axes: Axes, x: Any, table: Table, labels: Mapping[str, str], **options: Any
+    axes: Axes, x: Any, table: DataFrame, labels: Mapping[str, str], **options: Any
 ) -> None:
     """The columns p_<key>, p_<key>_low and p_<key>_high for each key of `labels`."""
     for key, label in labels.items():

@@ -1,23 +1,23 @@
 """A simulated spectrum against the LNA."""
 
 from matplotlib.axes import Axes
+from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.table import Table
 
 
-def compare_spectra(top: Axes, bottom: Axes, spectrum: Table, unit: float, colour: str) -> None:
+def compare_spectra(top: Axes, bottom: Axes, spectrum: DataFrame, unit: float, colour: str) -> None:
     """Both spectra in units of `unit`, and their ratio below."""
     omega, theory = spectrum["omega"], spectrum["power_lna"]
     low, high = (spectrum["power_sim"] + sign * spectrum["power_sem"] for sign in (-1, 1))
-    label = f"{spectrum['runs'][0]} runs, ±1 s.e."
-    if lost := spectrum["runs_lost"][0]:
+    label = f"{spectrum['runs'].iloc[0]} runs, ±1 s.e."
+    if lost := spectrum["runs_lost"].iloc[0]:
         label += f"\n({lost} lost a species)"
     look = {"color": colour, "ls": "", "marker": "o", "ms": 1.8, "capsize": 0, "elinewidth": 0.5}
     for axes, scale in ((top, unit), (bottom, theory)):
         bars = (values / scale for values in (spectrum["power_sim"], low, high))
         style.error_bars(axes, omega, *bars, label=label, **look)
         axes.plot(omega, theory / scale, color=style.INK, lw=0.8, label="LNA", zorder=3)
-    top.set(xlim=(0, 1.01 * omega[-1]), ylim=(0, None))
+    top.set(xlim=(0, 1.01 * omega.max()), ylim=(0, None))
     top.legend(loc="best")
     bottom.set(xlabel=r"angular frequency $\omega$, per unit $t$", ylabel="runs / LNA")

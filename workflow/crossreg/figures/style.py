@@ -4,8 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-
-from crossreg.table import Table
+from pandas import DataFrame
 
 # Widths in inches.
 COLUMN, PAGE = 3.4, 7.0
@@ -41,14 +40,14 @@ def series(index: int) -> dict[str, Any]:
     return {"color": SERIES[index % len(SERIES)], "marker": MARKERS[index % len(MARKERS)]}
 
 
-def density(table: Table, species: str) -> Any:
+def density(table: DataFrame, species: str) -> Any:
     """Counts in the paper's units."""
-    return table[species] / table.settings[f"omega_{species.lower()}"]
+    return table[species] / table.attrs["settings"][f"omega_{species.lower()}"]
 
 
-def time_axis(axes: Axes, table: Table, label: str = "time $t$") -> None:
+def time_axis(axes: Axes, table: DataFrame, label: str = "time $t$") -> None:
     """Time t below, and the paper's τ above."""
-    unit = table.settings["omega_e"]
+    unit = table.attrs["settings"]["omega_e"]
     axes.set_xlabel(label)
     top = axes.secondary_xaxis("top", functions=(lambda t: t / unit, lambda tau: tau * unit))
     top.set_xlabel(r"$\tau = t/\Omega_e$", fontsize="small", labelpad=3)
@@ -64,5 +63,5 @@ def legend_below(figure: Figure, columns: int, handles: Any = None) -> None:
 
 
 def error_bars(axes: Axes, x: Any, y: Any, low: Any, high: Any, **options: Any) -> None:
-    errors = [(y - low).clip(min=0), (high - y).clip(min=0)]
+    errors = [(y - low).clip(lower=0), (high - y).clip(lower=0)]
     axes.errorbar(x, y, errors, **{"elinewidth": 0.7, "capsize": 1.5, "ms": 3.2, **options})

@@ -18,14 +18,6 @@ from crossreg.table import Columns, Table
 FORMAT_VERSION = 1
 
 
-class WithoutPandas:
-    """An import hook for our own programs: pyarrow loads pandas if it can, which is slow."""
-
-    def find_spec(self, name: str, *_: object) -> None:
-        if name == "pandas":
-            raise ModuleNotFoundError(name)
-
-
 def write_table(path: Path, parts: Iterable[Columns], metadata: Mapping[str, Any]) -> None:
     """Write the parts one after the other, so that only one is in memory."""
     stored = {"format_version": FORMAT_VERSION, "version": __version__, **metadata}
@@ -33,7 +25,7 @@ def write_table(path: Path, parts: Iterable[Columns], metadata: Mapping[str, Any
     with atomic_path(path) as scratch, ExitStack() as stack:
         file, writer = stack.enter_context(scratch.open("wb")), None
         for part in parts:
-            batch = pa.table({key: _to_arrow(values) for key, values in part.items()})
+            batch = pa.Table.from_arrays([*map(_to_arrow, part.values())], names=list(part))
             if writer is None:
                 schema = batch.schema.with_metadata(encoded)
                 writer = stack.enter_context(
@@ -62,18 +54,30 @@ def read_table(path: str | Path, fingerprint: str | None = None) -> Table:
         raise InputError(f"{path} has format {metadata['format_version']}: upgrade crossreg")
     if fingerprint and metadata.get("fingerprint") != fingerprint:
         raise InputError(f"{path} holds the result of other settings or other code")
-    return Table({key: _to_numpy(stored[key]) for key in stored.column_names}, metadata)
+    return Table({k: _to_numpy(stored[k].combine_chunks()) for k in stored.column_names}, metadata)
 
 
+# These two go by the buffers, because pyarrow's own conversions import pandas, which is slow.
 def _to_arrow(values: np.ndarray) -> Any:
-    return pa.array(
-        np.ascontiguousarray(values), pa.string() if values.dtype.kind in "UO" else None
-    )
+    if values.dtype.kind in "UO":
+        texts = [text.encode() for text in values.tolist()]
+        offsets = np.cumsum([0, *map(len, texts)], dtype=np.int32)
+        kind, buffers = pa.string(), [offsets, b"".join(texts)]
+    else:
+        kind = pa.from_numpy_dtype(values.dtype)
+        buffers = [
+            np.packbits(values, bitorder="little") if values.dtype == bool else values.copy()
+        ]
+    return pa.Array.from_buffers(kind, len(values), [None, *map(pa.py_buffer, buffers)])
 
 
-def _to_numpy(column: Any) -> np.ndarray:
-    if not pa.types.is_string(column.type):
-        return np.asarray(column.to_numpy())
-    # Rows share their few distinct strings, which keeps a large map small.
-    encoded = column.combine_chunks().dictionary_encode()
-    return np.array(encoded.dictionary.to_pylist(), dtype=object)[encoded.indices.to_numpy()]
+def _to_numpy(array: Any) -> Any:
+    if pa.types.is_string(array.type) and not array.null_count:
+        # Rows share their few distinct strings, which keeps a large map small.
+        encoded = array.dictionary_encode()
+        return np.array(encoded.dictionary.to_pylist(), object)[_to_numpy(encoded.indices)]
+    if array.null_count or array.type not in ("double", "int64", "int32", "uint8", "bool"):
+        return array.to_numpy(zero_copy_only=False)
+    if array.type == "bool":
+        return _to_numpy(array.cast("uint8")).view(bool)
+    return np.frombuffer(array.buffers()[1] or b"", str(array.type), len(array)).copy()

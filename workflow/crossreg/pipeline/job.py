@@ -13,9 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from crossreg.errors import CrossregError, InputError
-from crossreg.io.parquet import WithoutPandas, read_table, write_table
+from crossreg.io.parquet import read_table, write_table
 from crossreg.pipeline.fingerprint import call_fingerprint
-from crossreg.table import Table
 
 
 def compute(job: dict[str, Any], outputs: list[Path]) -> None:
@@ -69,7 +68,7 @@ def judge(job: dict[str, Any], outputs: list[Path]) -> None:
     from crossreg.claims.verdicts import judge_all
 
     tables = _read_tables(job)
-    settings = {name: table.settings for name, table in tables.items()}
+    settings = {name: table.attrs["settings"] for name, table in tables.items()}
     metadata = {"seed": job["seed"], "settings": settings, "fingerprint": job["fingerprint"]}
     write_table(outputs[0], [judge_all(tables)], metadata)
 
@@ -77,11 +76,11 @@ def judge(job: dict[str, Any], outputs: list[Path]) -> None:
 def report(job: dict[str, Any], outputs: list[Path]) -> None:
     from crossreg.pipeline.report_contents import write_report
 
-    write_report(job, read_table(*job["claims"]), outputs[0])
+    write_report(job, read_table(*job["claims"]).to_pandas(), outputs[0])
 
 
-def _read_tables(job: dict[str, Any]) -> dict[str, Table]:
-    return {name: read_table(*source) for name, source in job["tables"].items()}
+def _read_tables(job: dict[str, Any]) -> dict[str, Any]:
+    return {name: read_table(*source).to_pandas() for name, source in job["tables"].items()}
 
 
 def main() -> int:
@@ -111,5 +110,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.meta_path.insert(0, WithoutPandas())
     sys.exit(main())

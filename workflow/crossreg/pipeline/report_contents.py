@@ -6,14 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from pandas import DataFrame
+
 from crossreg.io.atomic import atomic_path
 from crossreg.locations import CAPTIONS
 from crossreg.pipeline.tasks import Planned
 from crossreg.report.page import Panel, Timing, render_page
-from crossreg.table import Table
 
 
-def write_report(job: dict[str, Any], claims: Table, output: Path) -> None:
+def write_report(job: dict[str, Any], claims: DataFrame, output: Path) -> None:
     pngs = list(map(Path, job["figures"]))
     experiments = [Planned.from_json(stored) for stored in job["experiments"]]
     panels = [_panel(path, job["figures"][str(path)], job["config"]) for path in pngs]

@@ -146,8 +146,7 @@ class ReaderStage(Stage):
         """What `job.py` needs besides the tables and outputs."""
 
     @abstractmethod
-    def code(self) -> Any:
-        """What else the outputs depend on."""
+    def code(self) -> Any: ...
 
     @cached_property
     def fingerprint(self) -> str:
@@ -197,7 +196,6 @@ class ClaimsStage(ReaderStage):
         return {name: path for stage in stages for name, path in stage.rule.output.items()}
 
     def table_files(self, wildcards: Any) -> list[str]:
-        """Those of every experiment on the paper's model."""
         return list(self.tables.values())
 
     def describe(self) -> dict[str, Any]:

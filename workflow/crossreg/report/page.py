@@ -2,7 +2,6 @@
 
 import base64
 import platform
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
@@ -10,12 +9,12 @@ from typing import Any, NamedTuple
 
 import jinja2
 import yaml
+from pandas import DataFrame
 
 from crossreg import __version__
-from crossreg.table import Table
 
 TEMPLATE = Path(__file__).with_name("page.html")
-_LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pyarrow", "matplotlib", "snakemake")
+_LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "snakemake")
 
 
 class Panel(NamedTuple):
@@ -35,7 +34,7 @@ class Timing(NamedTuple):
 
 def render_page(
     panels: Sequence[Panel],
-    claims: Table,
+    claims: DataFrame,
     timings: Sequence[Timing],
     config: Mapping[str, Any],
     fingerprint: str,
@@ -47,11 +46,10 @@ def render_page(
         "base64": lambda data: base64.b64encode(data).decode(),
         "yaml": _as_yaml,
     }
-    rows = [claims.row(i) for i in range(len(claims))]
     return environment.from_string(TEMPLATE.read_text("utf-8")).render(
         panels=panels,
-        claims=rows,
-        tally=Counter(row["verdict"] for row in rows).most_common(),
+        claims=claims.to_dict("records"),
+        tally=claims["verdict"].value_counts().items(),
         timings=timings,
         config=config,
         versions=_versions(),

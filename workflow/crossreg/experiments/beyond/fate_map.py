@@ -85,7 +85,8 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         shares = share_columns(counts, runs, _FATES)
         tiles.append(columns(size=tile["size"], **theory, runs=runs, **counts, **shares))
     table = Table(concatenate(tiles))
-    scores = [_score(cells, theory) for cells in table.groups("size") for theory in THEORIES]
+    sizes = table.to_pandas().groupby("size", sort=False)
+    scores = [_score(cells, theory) for _, cells in sizes for theory in THEORIES]
     return {"": table.columns, "scores": concatenate(scores), "esa": esa}
 
 
@@ -139,22 +140,18 @@ def _count_cell(
     return columns(tolerant=tolerant.sum(), responsive=responsive.sum(), extinct=extinct.sum())
 
 
-def _score(cells: Table, theory: str) -> Columns:
+def _score(cells: Any, theory: str) -> Columns:
     """The share of runs for which a theory's phase predicts the outcome, in two senses."""
-    size, cells = cells["size"][0], cells.select(cells["runs"] > 0)
+    size, cells = cells["size"].iloc[0], cells[cells["runs"] > 0]
     phase, runs = cells[PHASE_KEYS[theory]], cells["runs"]
     right = {
         # A run stays tolerant exactly where the tolerant point is stable.
-        "tolerance": np.where(
-            np.isin(phase, ["II", "III"]), cells[TOLERANT], runs - cells[TOLERANT]
-        ),
+        "tolerance": np.where(phase.isin(["II", "III"]), cells[TOLERANT], runs - cells[TOLERANT]),
         # Phase I ends in a response; in II, III and on the cycle of IV both species persist.
         "fate": np.where(phase == "I", cells[RESPONSIVE], cells[TOLERANT]),
     }
-    table, total = (
-        columns(size=size, theory=theory, cells=len(cells), runs=runs.sum()),
-        runs.sum() or np.nan,
-    )
+    table = columns(size=size, theory=theory, cells=len(cells), runs=runs.sum())
+    total = runs.sum() or np.nan
     for sense, hits in right.items():
         variance = np.sum(hits * (runs - hits) / (runs - 1))
         table |= columns(

@@ -11,7 +11,7 @@ from crossreg.experiments.task import Chunks, Cost, Tables, Task
 from crossreg.experiments.values import Positive, Several
 from crossreg.methods.ode.orbits import limit_cycle, solve_ode
 from crossreg.model.network import Network
-from crossreg.table import Columns, Table, columns, concatenate
+from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.points import central_point
 
 
@@ -55,8 +55,8 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     mean_field, run = (result for _, result in chunks)
     on_cycle = mean_field.pop("on_cycle")
     return {
-        "ode": Table(mean_field).select(~on_cycle).columns,
-        "orbit": Table(mean_field).select(on_cycle).columns,
+        "ode": {key: values[~on_cycle] for key, values in mean_field.items()},
+        "orbit": {key: values[on_cycle] for key, values in mean_field.items()},
         "run": run,
         "fixed_points": list_fixed_points(build(setup.model(settings))),
     }

@@ -37,14 +37,9 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
         )
     ]
     for start, stop in spans(settings.cells[1], settings.rows_per_job):
-        tasks.append(
-            Task(
-                f"rows{start}-{stop}",
-                classify_tile,
-                {**plane, "cells": settings.cells, "rows": [start, stop]},
-                partial(tile_cost, (stop - start) * settings.cells[0]),
-            )
-        )
+        tile = {**plane, "cells": settings.cells, "rows": [start, stop]}
+        cost = partial(tile_cost, (stop - start) * settings.cells[0])
+        tasks.append(Task(f"rows{start}-{stop}", classify_tile, tile, cost))
     return tasks
 
 

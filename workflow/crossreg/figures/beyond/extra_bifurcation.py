@@ -5,40 +5,44 @@ from itertools import groupby
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from crossreg.figures import style
 from crossreg.figures.shares import plot_shares
-from crossreg.table import Table
 
 _FEWEST_RUNS = 5
 
 
-def draw(bifurcation_branches: Table, bifurcation_cycles: Table, bifurcation_runs: Table) -> Figure:
-    paths = bifurcation_runs.settings["paths"]
+def draw(
+    bifurcation_branches: DataFrame, bifurcation_cycles: DataFrame, bifurcation_runs: DataFrame
+) -> Figure:
+    settings = bifurcation_runs.attrs["settings"]
+    paths = settings["paths"]
+    tables = bifurcation_branches, bifurcation_cycles, bifurcation_runs
     options = {"sharex": "col", "sharey": "row", "height_ratios": [2.2, 1, 1]}
     figure, axes = style.panels(style.PAGE, 5.9, 3, len(paths), **options)
     for ray, path in enumerate(paths):
         size, period, fate = axes[ray :: len(paths)]
-        cycles, runs = bifurcation_cycles.where(ray=ray), bifurcation_runs.where(ray=ray)
+        branches, cycles, runs = (table[table["ray"] == ray] for table in tables)
         phases = _shade_phases([size, period, fate], cycles)
         style.title(size, ray, f"{' → '.join(phases)} from [{path['psi_r']:g}, {path['psi_e']:g}]")
-        _draw_mean_field(size, bifurcation_branches.where(ray=ray), cycles)
+        _draw_mean_field(size, branches, cycles)
         period.plot(cycles["factor"], cycles["period"], color=style.SERIES[2], lw=1.3)
-        _draw_runs(size, period, runs.select(runs["both"] >= _FEWEST_RUNS))
+        _draw_runs(size, period, runs[runs["both"] >= _FEWEST_RUNS])
         outcomes = {"both": "both persist", "lost_r": "R is lost", "lost_e": "E is lost"}
         plot_shares(fate, runs["factor"], runs, outcomes)
         fate.set_xlabel("$a$, relative to the start")
     axes[0].set(yscale="log", ylabel=style.DENSITY["E"])
-    axes[0].set_ylim(bottom=max(axes[0].get_ylim()[0], 1 / bifurcation_runs.settings["omega_e"]))
+    axes[0].set_ylim(bottom=max(axes[0].get_ylim()[0], 1 / settings["omega_e"]))
     axes[len(paths)].set(ylabel="period in $t$", ylim=(0, None))
-    end = bifurcation_runs.settings["burn_in"] + bifurcation_runs.settings["window"]
+    end = settings["burn_in"] + settings["window"]
     axes[2 * len(paths)].set_ylabel(f"share at $t$ = {end:g}")
     style.legend_below(figure, 4)
     return figure
 
 
-def _shade_phases(panels: list[Axes], cycles: Table) -> list[str]:
-    factor, phases = cycles["factor"], []
+def _shade_phases(panels: list[Axes], cycles: DataFrame) -> list[str]:
+    factor, phases = cycles["factor"].to_numpy(), []
     half = (factor[1] - factor[0]) / 2
     for phase, group in groupby(zip(cycles["phase"], factor, strict=True), lambda pair: pair[0]):
         span = [value for _, value in group]
@@ -50,21 +54,21 @@ def _shade_phases(panels: list[Axes], cycles: Table) -> list[str]:
     return phases
 
 
-def _draw_mean_field(axes: Axes, branches: Table, cycles: Table) -> None:
-    alive = branches.select(branches["E"] > 0)
-    for branch in alive.groups("kind", "unstable_directions"):
+def _draw_mean_field(axes: Axes, branches: DataFrame, cycles: DataFrame) -> None:
+    alive = branches[branches["E"] > 0]
+    for (_, unstable), branch in alive.groupby(["kind", "unstable_directions"], sort=False):
         # A gap wherever the branch does not exist.
         level = np.full(len(cycles), np.nan)
         level[np.searchsorted(cycles["factor"], branch["factor"])] = style.density(branch, "E")
-        line, word = (":", "unstable") if branch["unstable_directions"][0] else ("-", "stable")
+        line, word = (":", "unstable") if unstable else ("-", "stable")
         axes.plot(cycles["factor"], level, color=style.INK, ls=line, label=f"{word} fixed point")
     for key in ("E_low", "E_high"):
-        extreme = cycles[key] / cycles.settings["omega_e"]
+        extreme = cycles[key] / cycles.attrs["settings"]["omega_e"]
         axes.plot(cycles["factor"], extreme, color=style.SERIES[2], lw=1.3, label="limit cycle")
 
 
-def _draw_runs(size: Axes, period: Axes, runs: Table) -> None:
-    unit, x = runs.settings["omega_e"], runs["factor"]
+def _draw_runs(size: Axes, period: Axes, runs: DataFrame) -> None:
+    unit, x = runs.attrs["settings"]["omega_e"], runs["factor"]
     look = {"color": style.SERIES[0], "ls": "", "capsize": 0}
     size.vlines(
         x,
@@ -76,7 +80,7 @@ def _draw_runs(size: Axes, period: Axes, runs: Table) -> None:
         label="5% to 95% of a run",
     )
     for axes, key, scale in ((size, "E_mean", unit), (period, "period", 1)):
-        value, error = runs[key] / scale, np.nan_to_num(runs[f"{key}_sem"]) / scale
+        value, error = runs[key] / scale, runs[f"{key}_sem"].fillna(0) / scale
         style.error_bars(
             axes,
             x,

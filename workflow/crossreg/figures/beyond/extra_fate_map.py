@@ -2,35 +2,34 @@
 
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from pandas import DataFrame
 
 from crossreg.figures import maps, style
-from crossreg.table import Table
 
 _ESA = {"esa_first_order": ("first order", "#E69F00"), "esa_resummed": ("resummed", "#AA4499")}
 _NO_START, _HATCH = "#F1EDE0", "/" * 6
+_BAR = {"location": "top", "aspect": 18, "shrink": 0.85, "ticks": [0, 0.5, 1]}
 _DARKEST = {**style.FATES, "extinct": "#777777"}
 
 
 def draw(
-    fate_map: Table,
-    fate_map_scores: Table,
-    fate_map_esa: Table,
-    cycle_map: Table,
-    phase_map_borders: Table,
+    fate_map: DataFrame,
+    fate_map_scores: DataFrame,
+    fate_map_esa: DataFrame,
+    cycle_map: DataFrame,
+    phase_map_borders: DataFrame,
 ) -> Figure:
-    sizes = fate_map.groups("size")
+    sizes = fate_map.groupby("size", sort=False)
     figure, axes = style.panels(
         style.PAGE, 1.2 + 2.5 * len(sizes), len(sizes), 3, sharex=True, sharey=True
     )
     handles: list[Any] = []
-    for row, cells in enumerate(sizes):
-        size = cells["size"][0]
+    for row, (size, cells) in enumerate(sizes):
         for column, (fate, colour) in enumerate(_DARKEST.items()):
             panel = axes[3 * row + column]
             shades = LinearSegmentedColormap.from_list(fate, ["white", colour]).with_extremes(
@@ -41,25 +40,17 @@ def draw(
             )
             handles += maps.draw_borders(panel, phase_map_borders)
             if fate == "tolerant":
-                handles += _draw_esa_borders(panel, fate_map_esa.where(size=size))
-                _write_scores(panel, fate_map_scores.where(size=size))
+                handles += _draw_esa_borders(panel, fate_map_esa[fate_map_esa["size"] == size])
+                _write_scores(panel, fate_map_scores[fate_map_scores["size"] == size])
             else:
-                coexisting = cycle_map["has_cycle"] & np.isin(cycle_map["phase"], ["I", "III"])
+                coexisting = cycle_map["has_cycle"] & cycle_map["phase"].isin(["I", "III"])
                 maps.hatch(panel, cycle_map, coexisting, _HATCH, style.INK)
             maps.frame(panel, cells)
             panel.label_outer()
             style.title(panel, 3 * row + column, f"{fate}, size $k$ = {size:g}")
             if row == 0:
-                label = f"share {fate} at $t$ = {cells.settings['horizon']:g}"
-                figure.colorbar(
-                    image,
-                    ax=panel,
-                    location="top",
-                    label=label,
-                    aspect=18,
-                    shrink=0.85,
-                    ticks=[0, 0.5, 1],
-                )
+                label = f"share {fate} at $t$ = {cells.attrs['settings']['horizon']:g}"
+                figure.colorbar(image, ax=panel, label=label, **_BAR)
     handles.append(
         Patch(fc="none", ec=style.INK, lw=0, hatch=_HATCH, label="cycle beside a stable response")
     )
@@ -68,10 +59,10 @@ def draw(
     return figure
 
 
-def _draw_esa_borders(axes: Axes, esa: Table) -> list[Line2D]:
-    shape = (esa.settings["esa_cells"],) * 2
+def _draw_esa_borders(axes: Axes, esa: DataFrame) -> list[Line2D]:
+    shape = (esa.attrs["settings"]["esa_cells"],) * 2
     for theory, (_, colour) in _ESA.items():
-        tolerant = np.isin(esa[f"phase_{theory}"], ["II", "III"]).reshape(shape)
+        tolerant = esa[f"phase_{theory}"].isin(["II", "III"]).to_numpy().reshape(shape)
         if 0 < tolerant.mean() < 1:
             axes.contour(
                 tolerant,
@@ -86,7 +77,7 @@ def _draw_esa_borders(axes: Axes, esa: Table) -> list[Line2D]:
     ]
 
 
-def _write_scores(axes: Axes, scores: Table) -> None:
+def _write_scores(axes: Axes, scores: DataFrame) -> None:
     names = {"mean_field": "mean field"} | {theory: name for theory, (name, _) in _ESA.items()}
     lines = [f"predicts, ±{100 * scores['right_tolerance_sem'].max():.1f}%:"]
     for theory, right in zip(scores["theory"], scores["right_tolerance"], strict=True):

@@ -2,20 +2,20 @@
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.table import Table
 
 
-def draw(forcing: Table, forcing_mean_field: Table, forcing_lna: Table) -> Figure:
+def draw(forcing: DataFrame, forcing_mean_field: DataFrame, forcing_lna: DataFrame) -> Figure:
     figure, (runs, threshold, power) = style.panels(style.PAGE, 2.9, cols=3, sharex=True)
-    unforced, *waves = forcing.groups("amplitude")
-    theory, control = forcing_mean_field, unforced.row()
+    (_, unforced), *waves = forcing.groupby("amplitude")
+    theory, control = forcing_mean_field, unforced.iloc[0]
     runs.axhspan(
         control["p_low"], control["p_high"], color="#DDDDDD", lw=0, label=r"$\varepsilon$ = 0"
     )
-    for index, wave in enumerate(waves):
-        amplitude, look = wave["amplitude"][0], style.series(index)
+    for index, (amplitude, wave) in enumerate(waves):
+        look = style.series(index)
         bars = (wave[key] for key in ("omega", "p_switch", "p_low", "p_high"))
         style.error_bars(runs, *bars, lw=0.8, label=rf"$\varepsilon$ = {amplitude:g}", **look)
         threshold.axhline(amplitude, color=look["color"], lw=0.7)
@@ -29,7 +29,7 @@ def draw(forcing: Table, forcing_mean_field: Table, forcing_lna: Table) -> Figur
     )
     power.set(ylabel=r"$P_E(\omega)$, relative to its peak", ylim=(0, None))
 
-    settings = forcing.settings
+    settings = forcing.attrs["settings"]
     headings = [
         f"runs at [{settings['psi_r']:g}, {settings['psi_e']:g}]",
         "mean field",
@@ -38,10 +38,10 @@ def draw(forcing: Table, forcing_mean_field: Table, forcing_lna: Table) -> Figur
     for index, (axes, heading) in enumerate(zip((runs, threshold, power), headings, strict=True)):
         axes.set(xscale="log", xlabel=r"$\omega$, per unit $t$")
         axes.axvline(
-            forcing_lna["peak"][0], color=style.MUTED, ls=(0, (3, 2)), lw=0.7, label="LNA peak"
+            forcing_lna["peak"].iloc[0], color=style.MUTED, ls=(0, (3, 2)), lw=0.7, label="LNA peak"
         )
         style.title(axes, index, heading)
-    runs.set_xlim(theory["omega"][0] / 1.15, theory["omega"][-1] * 1.15)
+    runs.set_xlim(theory["omega"].iloc[0] / 1.15, theory["omega"].iloc[-1] * 1.15)
     runs.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     runs.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     runs.xaxis.set_minor_formatter(NullFormatter())

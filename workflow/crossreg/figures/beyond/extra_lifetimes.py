@@ -3,21 +3,23 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from crossreg.figures import style
 from crossreg.figures.shares import fate_look, plot_shares
-from crossreg.table import Table
 
 _ENDINGS = {"lost_r": "response: R is lost", "lost_e": "extinction: E is lost"}
 
 
-def draw(lifetimes_exact: Table, lifetimes_simulated: Table) -> Figure:
-    points = lifetimes_simulated.groups("psi_r", "psi_e")
+def draw(lifetimes_exact: DataFrame, lifetimes_simulated: DataFrame) -> Figure:
+    points = lifetimes_simulated.groupby(["psi_r", "psi_e"], sort=False)
     options = {"sharex": True, "sharey": "row", "height_ratios": [3, 2]}
     figure, axes = style.panels(style.PAGE, 4.4, 2, len(points), **options)
-    for index, simulated in enumerate(points):
-        (time, ending), place = axes[index :: len(points)], simulated.row()
-        exact = lifetimes_exact.where(psi_r=place["psi_r"], psi_e=place["psi_e"], refusal="")
+    for index, (_, simulated) in enumerate(points):
+        (time, ending), place = axes[index :: len(points)], simulated.iloc[0]
+        exact = lifetimes_exact.query(
+            "psi_r == @place.psi_r and psi_e == @place.psi_e and refusal == ''"
+        )
         look = {"lw": 1.2, "marker": "+", "ms": 7, "zorder": 3}
         time.plot(
             exact["cells"], exact["mean_time"], color=style.INK, label="master equation", **look
@@ -35,7 +37,7 @@ def draw(lifetimes_exact: Table, lifetimes_simulated: Table) -> Figure:
     return figure
 
 
-def _draw_simulated_times(axes: Axes, runs: Table) -> None:
+def _draw_simulated_times(axes: Axes, runs: DataFrame) -> None:
     ended, colour = np.isfinite(runs["mean_time"]), style.SERIES[1]
     for rows, face, label in [
         (runs["censored"] == 0, colour, "runs"),

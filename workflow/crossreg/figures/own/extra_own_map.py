@@ -5,9 +5,9 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from pandas import DataFrame
 
 from crossreg.figures import maps, style
-from crossreg.table import Table
 
 _THEORIES = {
     "stable": "mean field",
@@ -18,18 +18,16 @@ _THEORIES = {
 _COLOURS = ("#77AADD", "#EE8866", "#44BB99", "#EEDD88", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
 
 
-def draw(own_map: Table) -> Figure:
-    x, y = own_map.settings["x"], own_map.settings["y"]
-    kinds = sorted({kind for column in _THEORIES for kind in own_map[column]} - {"none"})
+def draw(own_map: DataFrame) -> Figure:
+    x, y = own_map.attrs["settings"]["x"], own_map.attrs["settings"]["y"]
+    kinds = sorted({kind for column in _THEORIES for kind in own_map[column].unique()} - {"none"})
     many = colormaps["cividis"](np.linspace(0, 1, len(kinds)))
     colours = [
         style.PHASES["0"],
         *(_COLOURS[: len(kinds)] if len(kinds) <= len(_COLOURS) else many),
     ]
     codes = {kind: code for code, kind in enumerate(["none", *kinds])}
-    images = [
-        maps.grid(own_map, np.array([codes[k] for k in own_map[column]])) for column in _THEORIES
-    ]
+    images = [maps.grid(own_map, own_map[column].map(codes)) for column in _THEORIES]
 
     figure, axes = style.panels(style.PAGE, 2.7 + 0.17 * (len(codes) // 3), cols=3, sharey=True)
     place = {"extent": (*x["range"], *y["range"]), "origin": "lower"}

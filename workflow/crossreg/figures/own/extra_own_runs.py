@@ -1,14 +1,14 @@
 """Runs of a user's model, beside its mean field."""
 
 from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.table import Table
 
 _MOST_PANELS = 12
 
 
-def draw(own_runs: Table, own_runs_ode: Table) -> Figure:
+def draw(own_runs: DataFrame, own_runs_ode: DataFrame) -> Figure:
     species = [key for key in own_runs.columns if key not in ("run", "time")]
     shown = species[:_MOST_PANELS]
     cols = min(len(shown), 2)
@@ -18,7 +18,7 @@ def draw(own_runs: Table, own_runs_ode: Table) -> Figure:
     )
     for index, (panel, key) in enumerate(zip(axes, shown, strict=False)):
         colour = style.SPECIES.get(key, style.series(index)["color"])
-        for number, run in enumerate(own_runs.groups("run")):
+        for number, run in own_runs.groupby("run"):
             panel.plot(run["time"], run[key], color=colour, lw=0.6, alpha=0.3 if number else 1)
         if len(own_runs_ode):
             panel.plot(
@@ -28,8 +28,10 @@ def draw(own_runs: Table, own_runs_ode: Table) -> Figure:
                 ls="--",
                 label="mean field",
             )
-        panel.plot([], [], color=style.MUTED, lw=0.6, label=f"{own_runs.settings['runs']} runs")
-        panel.set(xlabel="time $t$", ylabel=f"count of {key}", xlim=(0, own_runs["time"][-1]))
+        panel.plot(
+            [], [], color=style.MUTED, lw=0.6, label=f"{own_runs.attrs['settings']['runs']} runs"
+        )
+        panel.set(xlabel="time $t$", ylabel=f"count of {key}", xlim=(0, own_runs["time"].iloc[-1]))
     for unused in axes[len(shown) :]:
         unused.remove()
     if len(species) > len(shown):

@@ -2,18 +2,18 @@
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from pandas import DataFrame
 
 from crossreg.figures import maps
 from crossreg.figures.style import MUTED, PAGE, legend_below, panels, title
-from crossreg.table import Table
 
 
 def draw(
-    phase_map: Table,
-    phase_map_borders: Table,
-    phase_map_wide: Table,
-    phase_map_wide_borders: Table,
-    rays: Table,
+    phase_map: DataFrame,
+    phase_map_borders: DataFrame,
+    phase_map_wide: DataFrame,
+    phase_map_wide_borders: DataFrame,
+    rays: DataFrame,
 ) -> Figure:
     figure, (near, wide) = panels(PAGE, 4.1, cols=2)
     rays = maps.rays_of(rays, figure=3)

@@ -1,13 +1,13 @@
 """Figure 6: a run beside the mean field, on the cycle."""
 
 from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from crossreg.figures import style
 from crossreg.figures.trajectories import mark_centre, orbit
-from crossreg.table import Table
 
 
-def draw(cycle_ode: Table, cycle_run: Table, cycle_fixed_points: Table) -> Figure:
+def draw(cycle_ode: DataFrame, cycle_run: DataFrame, cycle_fixed_points: DataFrame) -> Figure:
     figure = Figure(figsize=(style.PAGE, 3.9))
     axes = list(figure.subplot_mosaic("ac;bc", width_ratios=[3, 2]).values())
     axes[1], axes[2] = axes[2], axes[1]
@@ -15,7 +15,7 @@ def draw(cycle_ode: Table, cycle_run: Table, cycle_fixed_points: Table) -> Figur
         mean_field, run = (style.density(path, species) for path in (cycle_ode, cycle_run))
         panel.plot(cycle_ode["time"], mean_field, color=style.INK, lw=0.5, label="mean field")
         panel.plot(cycle_run["time"], run, color=colour, lw=1.1, label=f"run 0, {species} cells")
-        panel.set(xlim=(0, cycle_run["time"][-1]), ylabel=style.DENSITY[species])
+        panel.set(xlim=(0, cycle_run["time"].iloc[-1]), ylabel=style.DENSITY[species])
     style.time_axis(axes[0], cycle_run, label="")
     axes[0].tick_params(labelbottom=False)
     axes[1].set_xlabel("time $t$")
@@ -24,7 +24,7 @@ def draw(cycle_ode: Table, cycle_run: Table, cycle_fixed_points: Table) -> Figur
     orbit(axes[2], cycle_ode, color=style.INK, lw=0.5)
     mark_centre(axes[2], cycle_fixed_points)
     headings = [_heading(cycle_run, "E", "effectors"), _heading(cycle_run, "R", "regulators")]
-    for index, heading in enumerate([*headings, style.point_label(cycle_run.settings)]):
+    for index, heading in enumerate([*headings, style.point_label(cycle_run.attrs["settings"])]):
         style.title(axes[index], index, heading)
     style.legend_below(
         figure, 5, [h for panel in axes for h in panel.get_legend_handles_labels()[0]]
@@ -32,6 +32,6 @@ def draw(cycle_ode: Table, cycle_run: Table, cycle_fixed_points: Table) -> Figur
     return figure
 
 
-def _heading(run: Table, species: str, name: str) -> str:
+def _heading(run: DataFrame, species: str, name: str) -> str:
     gone = run["time"][run[species] == 0]
-    return f"{name}, lost at $t$ = {gone[0]:.0f}" if len(gone) else name
+    return f"{name}, lost at $t$ = {gone.min():.0f}" if len(gone) else name

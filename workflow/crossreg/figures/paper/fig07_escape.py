@@ -2,25 +2,30 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from crossreg.figures import style
 from crossreg.figures.trajectories import run_with_levels
-from crossreg.table import Table
 
 
 def draw(
-    escape_run: Table, escape_fixed_points: Table, escape_times: Table, escape_summary: Table
+    escape_run: DataFrame,
+    escape_fixed_points: DataFrame,
+    escape_times: DataFrame,
+    escape_summary: DataFrame,
 ) -> Figure:
     figure, (run, histogram) = style.panels(style.PAGE, 3.0, cols=2)
-    summary = escape_summary.row()
+    summary = escape_summary.iloc[0]
     run_with_levels(run, escape_run, escape_fixed_points)
     style.title(
-        run, 0, f"run 0 at {style.point_label(escape_run.settings)}, phase {summary['phase']}"
+        run,
+        0,
+        f"run 0 at {style.point_label(escape_run.attrs['settings'])}, phase {summary['phase']}",
     )
 
     escapes = escape_times["lost_r"] + escape_times["lost_e"]
-    bins = escape_times.select(slice(np.flatnonzero(escapes).max(initial=0) + 1))
-    edges = np.append(bins["time_from"], bins["time_to"][-1])
+    bins = escape_times.head(np.flatnonzero(escapes).max(initial=0) + 1)
+    edges = np.append(bins["time_from"], bins["time_to"].iloc[-1])
     lost_r, total = bins["lost_r"], bins["lost_r"] + bins["lost_e"]
     for top, bottom, fate, key, words in [
         (lost_r, 0, "responsive", "lost_r", "R is lost"),

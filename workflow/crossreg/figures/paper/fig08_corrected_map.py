@@ -5,21 +5,21 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from pandas import DataFrame
 
 from crossreg.figures import maps
 from crossreg.figures.style import PAGE, PHASES, legend_below, panels, title
-from crossreg.table import Table
 
 _FORMS = {"esa_first_order": "first order", "esa_resummed": "resummed"}
 _HATCH, _HATCH_COLOUR = "\\" * 5, "#8A8A8A"
 
 
 def draw(
-    phase_map: Table,
-    phase_map_borders: Table,
-    phase_map_wide: Table,
-    phase_map_wide_borders: Table,
-    rays: Table,
+    phase_map: DataFrame,
+    phase_map_borders: DataFrame,
+    phase_map_wide: DataFrame,
+    phase_map_wide_borders: DataFrame,
+    rays: DataFrame,
 ) -> Figure:
     figure, axes = panels(PAGE, 7.0, 2, 2)
     rays = maps.rays_of(rays, figure=8)
@@ -43,9 +43,9 @@ def draw(
     return figure
 
 
-def _mark_spots(axes: Axes, table: Table, theory: str) -> list[Any]:
+def _mark_spots(axes: Axes, table: DataFrame, theory: str) -> list[Any]:
     """Single cells would be lost under the border lines."""
-    spots = table.where(phase="I", **{f"phase_{theory}": "III"})
+    spots = table[(table["phase"] == "I") & (table[f"phase_{theory}"] == "III")]
     if not len(spots):
         return []
     look: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.2, "mew": 0, "zorder": 3}

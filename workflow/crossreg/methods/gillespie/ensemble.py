@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from crossreg.methods.gillespie.layout import prepare
 from crossreg.methods.gillespie.streams import Stream, stream_key
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
+from crossreg.table import Table
 
 DEFAULT_LANES = 16
 MAX_LANES = 32
@@ -57,6 +58,13 @@ class Ensemble:
             "time": np.tile(self.times, len(self.runs)),
             **{key: self[key].ravel() for key in keys},
         }
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with the columns run, time, the species and the model's outputs."""
+        if not len(self.times):
+            raise InputError("these runs have no samples: give `simulate` the sample `times`")
+        check_long_form(keys := [*self.species, *self.outputs])
+        return Table(self.long_form(keys)).to_pandas()
 
 
 def check_long_form(keys: Iterable[str]) -> None:
