@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint verify bench bench-pipeline lock reference clean
+.PHONY: all env test lint verify bench bench-pipeline lock reference graph clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -52,6 +52,10 @@ lock:
 reference: env
 	$(BIN)/crossreg config schema > config/config.schema.json
 	$(BIN)/crossreg config keys > config/README.md
+
+# Needs Graphviz.
+graph: env
+	$(BIN)/snakemake --rulegraph --forceall | $(BIN)/python docs/graph.py | dot -Tsvg > docs/graph.svg
 
 clean:
 	rm -rf .snakemake

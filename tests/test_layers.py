@@ -1,30 +1,23 @@
 import ast
+import re
 
 from crossreg.locations import PACKAGE
 
-BASICS = {"errors", "files", "locations", "numbers_from_text", "table", "yaml_file"}
+BASICS = {"__version__", "errors", "io", "locations", "table"}
+HEAVY = {"matplotlib", "pandas", "pyarrow", "snakemake"}
+SCIENCE = {"model", "methods", "tcells"}
 # What each layer may import of the package, and which libraries it must not.
 LAYERS = {
-    "model": (set(), {"llvmlite", "numba", "matplotlib", "pyarrow", "snakemake"}),
-    "methods": ({"model"}, {"matplotlib", "pyarrow", "snakemake", "pydantic"}),
-    "model_files": ({"model"}, {"llvmlite", "matplotlib", "pyarrow", "snakemake"}),
-    "experiments": ({"model", "model_files", "methods"}, {"matplotlib", "pyarrow", "snakemake"}),
+    "io": (set(), {"matplotlib", "pandas", "snakemake"}),
+    "model": (set(), {"llvmlite", "numba", *HEAVY}),
+    "codegen": ({"model"}, {"pydantic", *HEAVY}),
+    "methods": ({"model", "codegen"}, {"pydantic", *HEAVY}),
+    "tcells": (SCIENCE, {"pydantic", *HEAVY}),
+    "experiments": (SCIENCE, HEAVY),
     "figures": (set(), {"llvmlite", "numba", "pyarrow", "snakemake"}),
-    "claims": (set(), {"matplotlib", "pyarrow", "snakemake"}),
-    "report": ({"__version__"}, {"matplotlib", "pyarrow", "snakemake"}),
-    "pipeline": (
-        {
-            "model",
-            "methods",
-            "experiments",
-            "figures",
-            "claims",
-            "report",
-            "storage",
-            "__version__",
-        },
-        set(),
-    ),
+    "claims": (set(), HEAVY - {"pandas"}),
+    "report": (set(), HEAVY - {"pandas"}),
+    "pipeline": ({*SCIENCE, "experiments", "figures", "claims", "report"}, set()),
 }
 
 
@@ -43,3 +36,9 @@ def test_imports_run_one_way():
         for file, parts in imports:
             assert parts[0] not in banned, file
             assert parts[0] != "crossreg" or parts[1] in {layer, *below, *BASICS}, (file, parts)
+
+
+def test_methods_know_nothing_of_t_cells():
+    words = re.compile(r"\b[ER]\b|psi_|[Pp]hase|[Tt]olerant|[Rr]esponsive|[Cc]lone")
+    for path in [*(PACKAGE / "methods").rglob("*.py"), *(PACKAGE / "codegen").rglob("*.py")]:
+        assert not words.search(path.read_text()), path

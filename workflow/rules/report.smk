@@ -1,4 +1,5 @@
 rule judge_claims:
+    """The verdicts, from the tables of every experiment in paper.smk and beyond.smk."""
     input:
         tables=PLAN.claims.table_files,
         stamp=PLAN.claims.stamp,
@@ -21,6 +22,7 @@ rule judge_claims:
 
 
 rule write_report:
+    """One page with the verdicts and every figure."""
     input:
         claims=rules.judge_claims.output.claims,
         figures=PLAN.report.figure_files,

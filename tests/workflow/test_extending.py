@@ -1,0 +1,84 @@
+"""Users' own rules and experiments."""
+
+import re
+import sys
+
+from project import CHECKOUT, jobs_in, run
+
+EXPERIMENT = '''
+from crossreg.experiments.settings import Experiment, Point
+from crossreg.experiments.setup import build
+from crossreg.experiments.task import Task
+from crossreg.table import columns
+
+
+class Settings(Point, Experiment):
+    """The rates at the start."""
+
+
+def plan(settings, setup):
+    return [Task("all", rates, {"model": setup.model(settings)})]
+
+
+def gather(settings, setup, chunks):
+    return {"": (result for _, result in chunks)}
+
+
+def rates(model):
+    return columns(rate=build(model).rates([100, 200]))
+'''
+FIGURE = """
+from crossreg.figures import style
+
+
+def draw(rates):
+    figure, (axes,) = style.panels(style.COLUMN, 2)
+    axes.plot(rates["rate"])
+    return figure
+"""
+
+
+def test_an_experiment_takes_a_module_a_figure_rules_and_values(project):
+    """Its rules are those of `strong_kicks`, renamed."""
+    beyond = (project.root / "workflow/rules/beyond.smk").read_text()
+    rules = re.search(r"^STRONG_KICKS = .*? DRAW\n", beyond, re.MULTILINE | re.DOTALL)[0]
+    for path, text in {
+        "workflow/crossreg/experiments/beyond/rates.py": EXPERIMENT,
+        "workflow/crossreg/figures/beyond/extra_rates.py": FIGURE,
+        "workflow/report/extra_rates.rst": "The four rates.",
+        "workflow/rules/beyond.smk": re.sub("strong_kicks|STRONG_KICKS", "rates", rules),
+        "config/config.yaml": "rates: {parameter_set: map, psi_r: 2.2, psi_e: 11}",
+    }.items():
+        with (project.root / path).open("a") as file:
+            file.write(text.replace("EXTRA_rates", "EXTRA_RATES"))
+    assert set(jobs_in(project.run())) == {
+        *("simulate_rates", "gather_rates", "draw_extra_rates", "judge_claims", "write_report")
+    }
+    assert project.table("rates")["rate"].round(3).tolist() == [770.255, 29.282, 100, 20]
+    assert "The four rates." in (project.root / "results/report.html").read_text()
+
+
+def test_the_documented_rule_of_ones_own(project):
+    page = (CHECKOUT / "docs/workflow.md").read_text()
+    with (project.root / "Snakefile").open("a") as file:
+        file.write(re.search(r"^rule spectrum_csv:.*?(?=```)", page, re.MULTILINE | re.DOTALL)[0])
+    assert jobs_in(project.run("spectrum_csv")) == {"spectrum_csv": 1}
+    assert (project.root / "results/spectrum.csv").read_text().startswith("omega,power_lna")
+
+
+def test_a_module_may_take_some_rules_and_change_one(finished, tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        f"module cells:\n    snakefile: {str(finished.root / 'workflow/Snakefile')!r}\n"
+        "    config: {'rays': {'points': 3}}\n\n"
+        "use rule gather_rays from cells as cells_*\n\n"
+        "use rule classify_rays from cells as my_rays with:\n    priority: 3\n"
+    )
+    result = run([sys.executable, "-m", "snakemake", "-c1", "cells_gather_rays"], tmp_path)
+    assert result.returncode == 0, result.stdout
+    assert jobs_in(result.stdout) == {"my_rays": 1, "cells_gather_rays": 1}
+
+
+def test_the_picture_of_the_graph_shows_every_rule_of_a_default_run(fresh):
+    """`make graph` redraws it."""
+    drawn = re.findall(r"<text[^>]*>(\w+)</text>", (CHECKOUT / "docs/graph.svg").read_text())
+    assert sorted(drawn) == sorted(fresh.pending())
