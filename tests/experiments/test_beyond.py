@@ -63,7 +63,12 @@ def test_fates_of_a_tile():
     plane = {"psi_r": [0, 2], "psi_e": [4, 14], "cells": [2, 2], "rows": [0, 2]}
     counts = fate_map.count_tile(at(0, 0), 1, **plane, seed=1, horizon=60, runs=[0, 16])
     # Two cells have no tolerant point; [1.5, 6.5] is in II, and [1.5, 11.5] is deep in I.
-    assert sum(counts.values()).tolist() == [0, 16, 0, 16]
+    assert (counts["tolerant"] + counts["responsive"] + counts["extinct"]).tolist() == [
+        0,
+        16,
+        0,
+        16,
+    ]
     assert counts["tolerant"][1] == 16
     assert counts["responsive"][3] > 0
 

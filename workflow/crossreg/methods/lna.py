@@ -48,6 +48,12 @@ class Linearisation:
         return decays(self.eigenvalues)
 
     @property
+    def marginal(self) -> np.ndarray:
+        """Whether rounding could decide the stability."""
+        growth = self.eigenvalues.real.max(axis=-1, initial=-np.inf)
+        return np.abs(growth) <= 1e-9 * np.abs(self.eigenvalues).max(axis=-1, initial=0)
+
+    @property
     def unstable_directions(self) -> np.ndarray:
         return (self.eigenvalues.real > 0).sum(axis=-1)
 

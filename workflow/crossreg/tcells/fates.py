@@ -13,7 +13,9 @@ from crossreg.tcells.points import kind_of
 
 # In the basin of no stable fixed point, for example on a limit cycle.
 UNSETTLED = "unsettled"
-FATES = (TOLERANT, RESPONSIVE, EXTINCT, UNSETTLED)
+# The rate equations could not be followed from there.
+STIFF = "stiff"
+FATES = (TOLERANT, RESPONSIVE, EXTINCT, UNSETTLED, STIFF)
 
 
 def fates_by_basin(
@@ -23,8 +25,9 @@ def fates_by_basin(
     if attractors is None:
         attractors = stable_points(network)
     alive = states[:, network.species_index("E")] > 0
-    kinds = np.array([*map(kind_of, attractors), UNSETTLED], dtype=object)
+    kinds = np.array([*map(kind_of, attractors), STIFF, UNSETTLED], dtype=object)
     fates = np.where(alive, UNSETTLED, EXTINCT).astype(object)
+    fates[np.isnan(states).any(axis=1)] = STIFF
     if attractors:
         fates[alive] = kinds[basins(attractors, states[alive])]
     return fates

@@ -1,11 +1,13 @@
 """Small calculations that each test one statement of the paper."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from crossreg.errors import InputError
 from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, changed, resized
@@ -74,12 +76,14 @@ def scan_for_phase_four(
 
 
 def scale_correction(model: Model, sizes: list[float]) -> Columns:
-    points = [stable_point(build(resized(model, size)), TOLERANT) for size in sizes]
-    return columns(
-        size=sizes,
-        first_order=[abs(esa.first_order(p)[0] - p.eigenvalues[0]) for p in points],
-        resummed=[np.abs(esa.resummed_roots(p) - p.eigenvalues[0]).min() for p in points],
-    )
+    """NaN at a size without a stable tolerant point: a variant may have other phases there."""
+    first_order, resummed = np.full((2, len(sizes)), np.nan)
+    for i, size in enumerate(sizes):
+        with suppress(InputError):
+            point = stable_point(build(resized(model, size)), TOLERANT)
+            first_order[i] = abs(esa.first_order(point)[0] - point.eigenvalues[0])
+            resummed[i] = np.abs(esa.resummed_roots(point) - point.eigenvalues[0]).min()
+    return columns(size=sizes, first_order=first_order, resummed=resummed)
 
 
 def compare_eigenvalues(

@@ -75,15 +75,19 @@ def cycles_of(survey: PhaseSurvey, settle: float) -> Columns:
     elsewhere, a start beside an unstable point finds the cycle that grows out of it.
     """
     network, roots, chosen = survey.network, survey.roots, survey.centres
-    found = np.full((3, roots.cells), np.nan)
+    found, outcome = np.full((3, roots.cells), np.nan), np.full(roots.cells, "no start", object)
     for factor in _START_FACTORS:
         starts = roots.states[chosen]
         starts[:, network.species_index("E")] *= factor
         overrides = {key: values[chosen] for key, values in roots.overrides.items()}
-        found[:, roots.cell[chosen]] = find_cycles(network, starts, "E", settle, overrides)
+        *measured, ending = find_cycles(network, starts, "E", settle, overrides)
+        cells = roots.cell[chosen]
+        found[:, cells] = measured
+        # That the second start comes to rest does not say where the first one was going.
+        is_open = np.isin(outcome[cells], ["unsettled", "stiff"]) & (ending == "rest")
+        outcome[cells] = np.where(is_open, outcome[cells], ending)
         chosen = chosen[np.isnan(found[0, roots.cell[chosen]]) & ~survey.stable()[chosen]]
     period, low, high = found
     phase = survey.phases(survey.stable())
-    return columns(
-        phase=phase, has_cycle=np.isfinite(period), period=period, E_low=low, E_high=high
-    )
+    cycle = {"has_cycle": np.isfinite(period), "period": period, "E_low": low, "E_high": high}
+    return columns(phase=phase, **cycle, outcome=outcome)

@@ -27,10 +27,12 @@ from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.survey import THEORIES
 from crossreg.table import Columns, Table, columns, concatenate
-from crossreg.tcells.fates import fates_by_basin
+from crossreg.tcells.fates import STIFF, UNSETTLED, fates_by_basin
 from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, TOLERANT, PhaseSurvey
 
 _FATES = (TOLERANT, RESPONSIVE, EXTINCT)
+# Among the tolerant runs: those that have both species, and reach no fixed point.
+_DOUBTS = (UNSETTLED, STIFF)
 
 
 class Settings(Runs, Plane, Experiment):
@@ -81,9 +83,10 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         y = centres(settings.psi_e, settings.cells[1])[slice(*tile["rows"])]
         phases = classify(build(resized(setup.model(), tile["size"])), *np.meshgrid(x, y))
         theory = {key: values for key, values in phases.items() if key.startswith(("psi", "phase"))}
-        runs = np.sum(list(counts.values()), axis=0)
+        runs = np.sum([counts[fate] for fate in _FATES], axis=0)
+        doubts = {key: counts.pop(key) for key in _DOUBTS} | {"marginal": phases["marginal"]}
         shares = share_columns(counts, runs, _FATES)
-        tiles.append(columns(size=tile["size"], **theory, runs=runs, **counts, **shares))
+        tiles.append(columns(size=tile["size"], **theory, runs=runs, **counts, **shares, **doubts))
     table = Table(concatenate(tiles))
     sizes = table.to_pandas().groupby("size", sort=False)
     scores = [_score(cells, theory) for _, cells in sizes for theory in THEORIES]
@@ -109,12 +112,12 @@ def count_tile(
     counts = []
     for y in centres(psi_e, cells[1])[slice(*rows)]:
         survey = PhaseSurvey.over(network, psi_r=x[None], psi_e=y)
-        row = {fate: np.zeros(len(x), np.int64) for fate in _FATES}
+        row = {fate: np.zeros(len(x), np.int64) for fate in (*_FATES, *_DOUBTS)}
         for centre in survey.centres:
             found = add_up(
                 _count_cell(survey, centre, size, seed, horizon, batch) for batch in batches(runs)
             )
-            for fate in _FATES:
+            for fate in row:
                 row[fate][survey.roots.cell[centre]] = found[fate][0]
         counts.append(row)
     return concatenate(counts)
@@ -133,11 +136,14 @@ def _count_cell(
     extinct = final[:, network.species_index("E")] == 0
     responsive = ~extinct & (final[:, network.species_index("R")] == 0)
     stable = survey.stable() & (roots.cell == roots.cell[centre])
+    basin = np.full(len(final), "")
     if np.any(survey.kinds[stable] == RESPONSIVE):
         attractors = [Linearisation(network, state) for state in roots.states[stable]]
-        responsive = fates_by_basin(network, final, attractors) == RESPONSIVE
+        basin = fates_by_basin(network, final, attractors)
+        responsive = basin == RESPONSIVE
     tolerant = ~extinct & ~responsive
-    return columns(tolerant=tolerant.sum(), responsive=responsive.sum(), extinct=extinct.sum())
+    counts = columns(tolerant=tolerant.sum(), responsive=responsive.sum(), extinct=extinct.sum())
+    return counts | columns(**{key: np.sum(basin == key) for key in _DOUBTS})
 
 
 def _score(cells: Any, theory: str) -> Columns:

@@ -27,7 +27,7 @@ from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import AMPLITUDE, OMEGA
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.fates import fates_by_basin
+from crossreg.tcells.fates import STIFF, fates_by_basin
 from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import stable_point, start_tolerant
 
@@ -108,6 +108,7 @@ def find_thresholds(model: Model, duration: float, omegas: list[float]) -> Colum
     point, omega = stable_point(build(model), TOLERANT), np.array(omegas)
     forced = point.network.with_forcing("a", 0, 0)
     attractors, threshold = stable_points(point.network), np.full(len(omega), np.nan)
+    stiff = np.zeros(len(omega), bool)
     for tried in (_AMPLITUDE_STEP * np.arange(1, 1 + round(1 / _AMPLITUDE_STEP))).reshape(
         -1, _BATCH
     ):
@@ -116,9 +117,12 @@ def find_thresholds(model: Model, duration: float, omegas: list[float]) -> Colum
             break
         waves = {AMPLITUDE: np.tile(tried, len(unknown)), OMEGA: np.repeat(omega[unknown], _BATCH)}
         ends = flow(forced, np.tile(point.state, (len(unknown) * _BATCH, 1)), duration, waves)
-        switched = (fates_by_basin(point.network, ends, attractors) != TOLERANT).reshape(-1, _BATCH)
+        fates = fates_by_basin(point.network, ends, attractors).reshape(-1, _BATCH)
+        switched = fates != TOLERANT
+        stiff[unknown] = fates[np.arange(len(fates)), switched.argmax(axis=1)] == STIFF
         threshold[unknown] = np.where(switched.any(axis=1), tried[switched.argmax(axis=1)], np.nan)
-    return columns(omega=omega, threshold=threshold, threshold_step=_AMPLITUDE_STEP)
+    threshold[stiff] = np.nan
+    return columns(omega=omega, threshold=threshold, threshold_step=_AMPLITUDE_STEP, stiff=stiff)
 
 
 def _lna_spectrum(model: Model, lowest: float, highest: float) -> Columns:

@@ -1,5 +1,6 @@
 """The probability that periodic kicks switch a tolerant clone (Figure 9)."""
 
+from collections.abc import Iterable
 from typing import Annotated, Self
 
 import numpy as np
@@ -12,10 +13,10 @@ from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
 from crossreg.experiments.values import SET, Count, Positive, Section, Share, Whole, distinct
 from crossreg.methods.analysis import stable_points
 from crossreg.methods.gillespie.ensemble import Kick, simulate
-from crossreg.methods.ode.flow import flow
+from crossreg.methods.ode.flow import sample_flow
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.fates import fates_by_basin
+from crossreg.tcells.fates import STIFF, fates_by_basin
 from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import start_tolerant
 
@@ -106,11 +107,13 @@ def count_outcomes(
 
 def mean_field_threshold(network: Network, duration: float, keep: float, limit: int) -> float:
     """The fewest kicks that end the mean field's tolerance; NaN if `limit` kicks do not."""
-    attractors = stable_points(network)
-    for kicks in range(1, limit + 1):
-        state = network.initial_state[None]
-        for _ in range(kicks):
-            state = flow(network, state * keep, duration / kicks)
-        if fates_by_basin(network, state, attractors)[0] != TOLERANT:
-            return float(kicks)
+    return _first_to_switch(network, duration, keep, range(1, limit + 1))
+
+
+def _first_to_switch(network: Network, duration: float, keep: float, tried: Iterable[int]) -> float:
+    attractors, start = stable_points(network), network.initial_state[None]
+    for kicks in tried:
+        ends = sample_flow(network, start, np.linspace(0, duration, kicks + 1), keep=keep)[:, -1]
+        if (fate := fates_by_basin(network, ends, attractors)[0]) != TOLERANT:
+            return np.nan if fate == STIFF else float(kicks)
     return np.nan

@@ -79,6 +79,7 @@ def classify(network: Network, psi_r: np.ndarray, psi_e: np.ndarray) -> Columns:
     table["xi_is_covariance"] = (table["tolerant_points"] == 0) | (
         survey.count(tolerant & stable) > 0
     )
+    table["marginal"] = survey.count(survey.points.marginal) > 0
     return table
 
 

@@ -8,7 +8,6 @@ from crossreg.methods.ode.work import Work
 _RELATIVE_TOLERANCE = 1e-9
 # Tiny, so that a population that passes close to zero keeps its sign and comes back on time.
 _ABSOLUTE_TOLERANCE = 1e-30
-_MAX_STEPS = 20_000_000
 _WEIGHTS = np.array(
     [
         [0, 0, 0, 0, 0, 0],
@@ -26,14 +25,14 @@ _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 
 
 @kernel
 def run(w: Work) -> int:
-    """Return the first solution that could not be followed, or −1."""
+    """A solution is NaN from where it cannot be followed."""
     for solution in range(len(w.paths)):
         time, step, steps = w.times[0], w.times[1] * 1e-4, 0
         for sample in range(1, len(w.times)):
             state, end = w.paths[solution, sample], w.times[sample]
             for i in range(len(state)):
-                state[i] = w.paths[solution, sample - 1, i]
-            while time < end:
+                state[i] = w.paths[solution, sample - 1, i] * w.keep[0]
+            while time < end and steps <= w.max_steps and step > 0:
                 is_last = step >= end - time
                 taken = end - time if is_last else step
                 error = _try_step(w, w.constants[solution], state, time, taken)
@@ -44,9 +43,10 @@ def run(w: Work) -> int:
                 if error > 1 or not is_last:
                     step = taken * min(5.0, max(0.2, 0.9 * error**-0.2))
                 steps += 1
-                if steps > _MAX_STEPS or step == 0:
-                    return solution
-    return -1
+            if time < end:
+                for i in range(len(state)):
+                    state[i] = np.nan
+    return 0
 
 
 @kernel

@@ -6,14 +6,13 @@ import numpy as np
 
 from crossreg.codegen.kernel import bind_kernel
 from crossreg.codegen.lowering import compile_expressions
-from crossreg.errors import SimulationError
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.ode.work import Work
 from crossreg.model.calculus import hoist_constants, weighted_sum
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network, Overrides
 
-NO_BASIN = -1
+NO_BASIN, TOO_STIFF = -1, -2
 # A state has arrived once it is this close to an attractor, relative to the counts there.
 _ARRIVED = 1e-3
 
@@ -26,9 +25,18 @@ def flow(
 
 
 def sample_flow(
-    network: Network, states: np.ndarray, times: np.ndarray, overrides: Overrides = None
+    network: Network,
+    states: np.ndarray,
+    times: np.ndarray,
+    overrides: Overrides = None,
+    keep: float = 1.0,
+    max_steps: int = 2_000_000,
 ) -> np.ndarray:
-    """The solutions [..., time, species] that are at `states` at the first of `times`."""
+    """The solutions [..., time, species] that are at `states` at the first of `times`.
+
+    Just after each of the times, a solution is multiplied by `keep`. It is NaN from where it blows
+    up, or is too stiff to follow in `max_steps`.
+    """
     overrides, variables = overrides or {}, [TIME, *network.species]
     rates = network.rate_expressions(overrides)
     drift = [weighted_sum(row, rates) for row in network.stoichiometry]
@@ -40,34 +48,35 @@ def sample_flow(
         drift=compile_expressions(drift, variables),
         constants=values.reshape(len(rows), len(constants)),
         times=times,
+        keep=np.array([keep], np.float64),
+        max_steps=max_steps,
         paths=rows,
         point=np.zeros(len(variables)),
         slopes=np.zeros((7, len(drift))),
     )
-    failed = bind_kernel("crossreg.methods.ode.dormand_prince", w)()
-    if failed >= 0:
-        raise SimulationError(
-            "the rate equations blow up or are too stiff from "
-            + network.format_state(rows[failed, 0])
-        )
+    bind_kernel("crossreg.methods.ode.dormand_prince", w)()
     return result
 
 
 def basins(attractors: Sequence[Linearisation], states: np.ndarray) -> np.ndarray:
-    """Which stable fixed point each state [run, species] flows to, or NO_BASIN.
+    """Which stable fixed point each state [run, species] flows to, or NO_BASIN, or TOO_STIFF.
 
     A state has none if it has not arrived after 60 of the slowest relaxation times: it is on its
     way to a cycle, or on a face that holds no attractor.
     """
     targets = np.array([point.state for point in attractors])
     relaxation = max(-1 / point.eigenvalues[0].real for point in attractors)
+    # A point that is all but marginal would take for ever.
+    fastest = max(np.abs(point.eigenvalues).max() for point in attractors)
+    stretch = min(3 * relaxation, 1e4 / fastest)
     result, pending = np.full(len(states), NO_BASIN), np.arange(len(states))
     for _ in range(20):
-        states = flow(attractors[0].network, states, 3 * relaxation)
+        states = flow(attractors[0].network, states, stretch)
         near = np.all(np.abs(states[:, None] - targets) <= _ARRIVED * (targets + 1), axis=2)
-        arrived = near.any(axis=1)
+        arrived, failed = near.any(axis=1), np.isnan(states[:, 0])
         result[pending[arrived]] = near.argmax(axis=1)[arrived]
-        pending, states = pending[~arrived], states[~arrived]
+        result[pending[failed]] = TOO_STIFF
+        pending, states = pending[~arrived & ~failed], states[~arrived & ~failed]
         if not len(pending):
             break
     return result

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crossreg.errors import InputError, SimulationError
-from crossreg.methods.ode.flow import flow
+from crossreg.methods.ode.flow import sample_flow
 from crossreg.model.network import Network
 
 
@@ -38,7 +38,12 @@ def limit_cycle(
 
     Periods up to a quarter of `settle` are found.
     """
-    state = flow(network, np.asarray(start, dtype=np.float64), settle)
+    start = np.asarray(start, dtype=np.float64)
+    state = sample_flow(network, start, np.array([0.0, settle]), max_steps=20_000_000)[-1]
+    if np.isnan(state).any():
+        raise SimulationError(
+            f"the rate equations blow up or are too stiff from {network.format_state(start)}"
+        )
     # A solution that has come to rest has only the turning points of rounding noise.
     turnover = np.abs(network.stoichiometry) @ network.rates(state)
     if np.all(np.abs(network.drift(state)) <= 1e-6 * turnover + 1e-9 / settle):

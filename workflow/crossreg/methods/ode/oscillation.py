@@ -16,6 +16,7 @@ class Oscillations(NamedTuple):
     period: np.ndarray
     lowest: np.ndarray
     highest: np.ndarray
+    outcome: np.ndarray  # cycle, rest, unsettled (still changing) or stiff
 
 
 def find_cycles(
@@ -31,8 +32,11 @@ def find_cycles(
     low, high = values.min(axis=1), values.max(axis=1)
     first, second = (np.ptp(half, axis=1) for half in np.array_split(values, 2, axis=1))
     period = np.array([mean_period(times, row) for row in values])
-    steady = (np.abs(second - first) < 0.02 * first) & (first > 1e-3 * high + 1e-6)
-    return Oscillations(*np.where(steady & np.isfinite(period), [period, low, high], np.nan))
+    resting = first <= 1e-3 * high + 1e-6
+    steady = (np.abs(second - first) < 0.02 * first) & ~resting & np.isfinite(period)
+    outcome = np.select([steady, resting, np.isnan(high)], ["cycle", "rest", "stiff"], "unsettled")
+    period, low, high = np.where(steady, [period, low, high], np.nan)
+    return Oscillations(period, low, high, outcome)
 
 
 def mean_period(times: np.ndarray, values: np.ndarray) -> float:
