@@ -1,5 +1,9 @@
 """The kinds of value that settings are made of."""
 
+import ast
+import inspect
+from contextlib import suppress
+from itertools import pairwise
 from typing import Annotated, Any
 
 from pydantic import (
@@ -15,12 +19,23 @@ from crossreg.errors import suggest
 from crossreg.io.numbers import read_real, read_whole
 
 
+def _describe_keys(schema: dict[str, Any], section: type) -> None:
+    """From their docstrings. pydantic's own option would read the source in every job."""
+    for owner in filter(lambda base: issubclass(base, Section), reversed(section.__mro__)):
+        with suppress(OSError):  # a class that was put together has no source
+            body: Any = ast.parse(inspect.getsource(owner)).body[0]
+            for key, text in pairwise(body.body):
+                if isinstance(key, ast.AnnAssign) and isinstance(text, ast.Expr):
+                    words = inspect.cleandoc(ast.literal_eval(text.value))
+                    schema["properties"][ast.unparse(key.target)]["description"] = words
+
+
 class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
+        json_schema_extra=_describe_keys,
         defer_build=True,
     )
 

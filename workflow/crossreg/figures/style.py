@@ -1,10 +1,14 @@
 """The colours, sizes and labels that all figures share."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from pandas import DataFrame
+from matplotlib.figure import Figure, SubFigure
+
+if TYPE_CHECKING:
+    from pandas import DataFrame  # the schematics do without
 
 # Widths in inches.
 COLUMN, PAGE = 3.4, 7.0
@@ -54,7 +58,7 @@ def time_axis(axes: Axes, table: DataFrame, label: str = "time $t$") -> None:
     top.tick_params(labelsize="small", pad=1.5)
 
 
-def legend_below(figure: Figure, columns: int, handles: Any = None) -> None:
+def legend_below(figure: Figure | SubFigure, columns: int, handles: Any = None) -> None:
     """One legend for all panels, outside them, so that it never hides data."""
     if handles is None:
         handles = [h for axes in figure.axes for h in axes.get_legend_handles_labels()[0]]
