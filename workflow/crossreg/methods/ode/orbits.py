@@ -48,13 +48,15 @@ def limit_cycle(
     turnover = np.abs(network.stoichiometry) @ network.rates(state)
     if np.all(np.abs(network.drift(state)) <= 1e-6 * turnover + 1e-9 / settle):
         return None
-    events = [_turning_point(network, 0, maxima_only=True)]
-    events += [_turning_point(network, i) for i in range(len(state))]
-    solution = _integrate(network, state, settle / 2, events)
-    peaks, peak_states = solution.t_events[0], solution.y_events[0]
+    in_logs = _has_deep_troughs(network, state, settle / 2)
+    counts = np.exp if in_logs else np.asarray
+    events = [_turning_point(network, counts, 0, maxima_only=True)]
+    events += [_turning_point(network, counts, i) for i in range(len(state))]
+    solution = _integrate(network, state, settle / 2, events, in_logs)
+    peaks, peak_states = solution.t_events[0], counts(solution.y_events[0])
     if len(peaks) < 2:
         return None
-    turning_states = np.vstack([states for states in solution.y_events if len(states)])
+    turning_states = np.vstack([counts(states) for states in solution.y_events if len(states)])
     lowest, highest = turning_states.min(axis=0), turning_states.max(axis=0)
     gaps = np.abs(peak_states[1:] - peak_states[0]).max(axis=1)
     returns = np.flatnonzero(gaps < 1e-6 * (highest - lowest).max())
@@ -62,32 +64,53 @@ def limit_cycle(
         return None
     period = float(peaks[returns[0] + 1] - peaks[0])
     times = np.linspace(0, period, points)
-    return LimitCycle(period, times, solution.sol(peaks[0] + times).T, lowest, highest)
+    return LimitCycle(period, times, counts(solution.sol(peaks[0] + times).T), lowest, highest)
 
 
-def _turning_point(network: Network, species: int, maxima_only: bool = False) -> Any:
-    event: Any = lambda t, state: network.drift(state, t=t)[species]  # noqa: E731
+def follow_through_troughs(network: Network, times: np.ndarray) -> np.ndarray:
+    """`solve_ode` from the initial state, for species that may all but vanish and come back."""
+    if not _has_deep_troughs(network, network.initial_state, times[-1]):
+        return solve_ode(network, times)
+    return np.exp(_integrate(network, network.initial_state, times[-1], in_logs=True).sol(times).T)
+
+
+def _has_deep_troughs(network: Network, state: np.ndarray, duration: float) -> bool:
+    """So deep that the absolute tolerance would decide when a species comes back."""
+    path = sample_flow(network, state, np.linspace(0, duration, 2001))
+    trough = np.minimum.accumulate(path)
+    return bool(np.all(state > 0) and np.any((trough < 1e-8) & (path > 1e-3)))
+
+
+def _turning_point(network: Network, counts: Any, species: int, maxima_only: bool = False) -> Any:
+    event: Any = lambda t, state: network.drift(counts(state), t=t)[species]  # noqa: E731
     if maxima_only:
         # Enough for a cycle with up to four maxima to come round.
         event.direction, event.terminal = -1, 5
     return event
 
 
-def _integrate(network: Network, state: np.ndarray, t_end: float, events: Any = None) -> Any:
+def _integrate(
+    network: Network, state: np.ndarray, t_end: float, events: Any = None, in_logs: bool = False
+) -> Any:
     from scipy.integrate import solve_ivp
 
     if network.events:
         raise InputError(f"event '{network.events[0].name}' cannot be part of the rate equations")
-    solution = solve_ivp(
-        lambda t, n: network.drift(n, t=t),
-        (0, t_end),
-        state,
-        method="LSODA",
-        rtol=1e-11,
-        atol=1e-12,
-        dense_output=True,
-        events=events,
-    )
+
+    def slope(t: float, y: np.ndarray) -> np.ndarray:
+        if not in_logs:
+            return network.drift(y, t=t)
+        counts = np.exp(y.clip(-600, 600))
+        return network.drift(counts, t=t) / counts
+
+    options = {"method": "LSODA", "rtol": 1e-11, "atol": 1e-12, "dense_output": True}
+    try:
+        start = np.log(state) if in_logs else state
+        solution = solve_ivp(slope, (0, t_end), start, events=events, **options)
+    except ValueError:
+        if not events:
+            raise
+        raise SimulationError("the solution's turning points are lost in rounding") from None
     if not solution.success or not np.isfinite(solution.y).all():
         raise SimulationError(f"the rate equations have no solution past t = {solution.t[-1]:g}")
     return solution
