@@ -15,7 +15,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def save_plot(rows: list[dict[str, Any]], path: Path) -> None:
-    render(lambda: _draw([row for row in rows if row["agrees"]]), [path], 130, "benchmark")
+    render(lambda: _draw([row for row in rows if row["agrees"]]), {}, [path], 130, "benchmark")
 
 
 def _draw(rows: list[dict[str, Any]]) -> Figure:

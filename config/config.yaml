@@ -5,6 +5,14 @@
 seed: 1 # ours
 scenario: null # a name puts tables and figures in results/<name>/
 
+# With other parameters or another model, the points, windows, rays, kicks and frequencies below
+# follow it, and what it does not have is skipped. docs/parameters.md gives the rule.
+follow_model: true
+
+# For `snakemake compare`. config/phase_iv.yaml is an example.
+scenarios: {} # such as {paper: {}, slow-r: {parameter_sets: {map: {m_r: 0.05}}}}
+sweep: {} # such as {m_r: [0.05, 0.1, 0.2], s: [2, 3, 5]}
+
 # Work past these estimates is refused before it starts.
 limits:
   events: 1.0e+13 # simulated events in one experiment; about 8 core-hours
@@ -26,6 +34,7 @@ parameter_sets:
 
 # Figures 3 and 8.
 phase_map:
+  enabled: true
   parameter_set: map # paper
   psi_r: [0, 4] # ours, like the rest: this window shows all five phases
   psi_e: [0, 20]
@@ -34,6 +43,7 @@ phase_map:
   border_nodes: 161
 
 phase_map_wide:
+  enabled: true
   parameter_set: map # paper
   psi_r: [0, 22] # ours, like the rest: this window shows where phase IV closes
   psi_e: [0, 100]
@@ -42,6 +52,7 @@ phase_map_wide:
   border_nodes: 161
 
 rays:
+  enabled: true
   parameter_set: map # paper
   paths: # ours; the paper names only the phases that they join
     - {psi_r: 1.0, psi_e: 5.5, factor: 2.5, figure: 3} # III to I
@@ -51,6 +62,7 @@ rays:
 
 # Figures 4 and 6.
 cycle:
+  enabled: true
   parameter_set: map # paper
   psi_r: 2.2 # paper
   psi_e: 11.0 # paper
@@ -61,6 +73,7 @@ cycle:
 
 # Figure 5.
 sample_runs:
+  enabled: true
   parameter_set: fluctuation # paper
   points: # paper
     - {psi_r: 185.6, psi_e: 78.0}
@@ -73,6 +86,7 @@ sample_runs:
 
 # Figure 7.
 escape:
+  enabled: true
   parameter_set: map # paper
   psi_r: 1.17 # paper
   psi_e: 8.29 # paper
@@ -85,6 +99,7 @@ escape:
 
 # Figure 9.
 perturbation:
+  enabled: true
   parameter_set: map # paper
   psi_r: 1.0 # ours, like the rest: in phase III, and tolerant when left alone
   psi_e: 5.5
@@ -99,6 +114,7 @@ perturbation:
 
 # Figure 10.
 spectrum:
+  enabled: true
   parameter_set: fluctuation # paper
   psi_r: 185.6 # paper
   psi_e: 198.0 # paper
@@ -112,6 +128,7 @@ spectrum:
 # The rest goes beyond the paper's figures, so every value is ours. `snakemake paper` skips it.
 
 bifurcation:
+  enabled: true
   parameter_set: map
   paths: # as in `rays`
     - {psi_r: 1.0, psi_e: 5.5, factor: 2.5}
@@ -127,6 +144,7 @@ bifurcation:
   runs_per_job: 128
 
 forcing:
+  enabled: true
   parameter_set: map
   psi_r: 1.17 # in phase III, near its border with I
   psi_e: 7.5
@@ -138,6 +156,7 @@ forcing:
   runs_per_job: 128
 
 strong_kicks:
+  enabled: true
   parameter_set: map
   psi_r: 1.0
   psi_e: 5.5
@@ -151,6 +170,7 @@ strong_kicks:
   threshold_limit: 64
 
 lifetimes:
+  enabled: true
   parameter_set: map
   points:
     - {psi_r: 2.0, psi_e: 7.0} # II
@@ -166,6 +186,7 @@ lifetimes:
   max_states: 400000
 
 fate_map:
+  enabled: true
   parameter_set: map
   psi_r: [0, 4]
   psi_e: [0, 20]
@@ -178,6 +199,7 @@ fate_map:
   runs_per_job: 32
 
 cycle_map:
+  enabled: true
   parameter_set: map
   psi_r: [0, 4]
   psi_e: [0, 20]
@@ -186,6 +208,7 @@ cycle_map:
   settle: 2000
 
 controls:
+  enabled: true
   parameter_set: map
   psi_r: 1.17
   psi_e: 8.29
@@ -193,6 +216,11 @@ controls:
   scan_psi_r: [0, 22]
   scan_psi_e: [0, 100]
   scan_cells: 90
+
+atlas:
+  enabled: true
+  parameter_set: map
+  reach: 1000
 
 # Any model of your own: `snakemake own`. config/brusselator.yaml is an example.
 own_model:

@@ -480,3 +480,49 @@ rule gather_controls:
         job=CONTROLS.job,
     shell:
         GATHER
+
+
+# Where each phase exists at all: one job. It feeds the comparison of scenarios.
+ATLAS = PLAN.experiment("atlas")
+
+
+rule classify_atlas:
+    output:
+        chunk="results/chunks/atlas/{task}.parquet",
+    log:
+        "results/logs/atlas/{task}.log",
+    benchmark:
+        "results/benchmarks/atlas/{task}.tsv"
+    group:
+        ATLAS.task_group
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=ATLAS.task_memory,
+        runtime=ATLAS.task_runtime,
+    params:
+        job=ATLAS.task_job,
+    shell:
+        COMPUTE
+
+
+rule gather_atlas:
+    input:
+        chunks=expand(rules.classify_atlas.output.chunk, task=ATLAS.tasks),
+        stamp=ATLAS.stamp,
+    output:
+        atlas=f"{RESULTS}/tables/atlas.parquet",
+    log:
+        f"{RESULTS}/logs/gather_atlas.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/gather_atlas.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=ATLAS.memory,
+        runtime=ATLAS.runtime,
+    params:
+        job=ATLAS.job,
+    shell:
+        GATHER

@@ -9,7 +9,7 @@ RESULTS = PLAN.folder
 # The interpreter and the package come from the environment. As part of the command, their paths
 # would make Snakemake repeat all work when the project folder moves.
 JOB = 'PYTHONPATH="$CROSSREG_PYTHONPATH" "$CROSSREG_PYTHON" -P -m crossreg.pipeline.job'
-COMPUTE, GATHER, DRAW, JUDGE, WRITE = (
+COMPUTE, GATHER, COMPARE, DRAW, JUDGE, WRITE = (
     f"{JOB} {kind} {{params.job:q}} {{log:q}} {{output:q}}"
-    for kind in ("compute", "gather", "draw", "judge", "report")
+    for kind in ("compute", "gather", "compare", "draw", "judge", "report")
 )

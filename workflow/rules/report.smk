@@ -26,6 +26,7 @@ rule write_report:
     input:
         claims=rules.judge_claims.output.claims,
         figures=PLAN.report.figure_files,
+        comparison=PLAN.report.table_files,
         stamp=PLAN.report.stamp,
     output:
         page=report(f"{RESULTS}/report.html", category="Report"),

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from pandas import DataFrame
 
+from crossreg.tcells.published import MAP_SET
+
 REPRODUCED = "reproduced"
 UNDER_A_READING = "reproduced under a stated reading"
 NOT_REPRODUCED = "not reproduced"
 DOES_NOT_APPLY = "does not apply"
 
-# The paper's values. They are kept apart from the config, which users edit.
-MAP_SET = {"s": 3, "a": 1000, "q_e": 1e-3, "q_r": 5e-4, "m_e": 1, "m_r": 0.1}
-FLUCTUATION_SET = MAP_SET | {"q_e": 1e-5, "m_r": 1}
 FEWEST_RUNS = 100
 
 
@@ -42,7 +41,9 @@ class Evidence:
         runs: int = 0,
     ) -> DataFrame:
         """The table, provided that it is for the paper's model and values, with enough runs."""
+        require(name in self.tables, f"{name} was skipped")
         settings = self.tables[name].attrs["settings"]
+        require(not settings.get("edited_rates"), f"{name} was computed with edited rate laws")
         require(not settings.get("model"), f"{name} was computed for another model")
         expected = {**parameters, **dict(zip(("psi_r", "psi_e"), at or (), strict=False))}
         given = {**settings, **settings["parameters"]}

@@ -3,7 +3,8 @@
 import numpy as np
 from pandas import DataFrame
 
-from crossreg.claims.claim import FLUCTUATION_SET, Evidence, Finding, claim, require
+from crossreg.claims.claim import Evidence, Finding, claim, require
+from crossreg.tcells.published import FLUCTUATION_SET
 
 _CYCLE_POINT = (2.2, 11)
 

@@ -3,15 +3,8 @@
 import numpy as np
 from pandas import DataFrame
 
-from crossreg.claims.claim import (
-    FEWEST_RUNS,
-    FLUCTUATION_SET,
-    Evidence,
-    Finding,
-    binomial,
-    claim,
-    require,
-)
+from crossreg.claims.claim import FEWEST_RUNS, Evidence, Finding, binomial, claim, require
+from crossreg.tcells.published import FLUCTUATION_SET
 
 _KEEP = "a kick leaves 80% of the cells"
 

@@ -106,7 +106,10 @@ def _parser() -> argparse.ArgumentParser:
 
     config = command("config", "print a config to start from, or its schema or key reference")
     config.add_argument(
-        "what", nargs="?", default="paper", choices=["paper", "quick", "large", "schema", "keys"]
+        "what",
+        nargs="?",
+        default="paper",
+        choices=["paper", "quick", "large", "phase_iv", "schema", "keys"],
     )
     return parser
 

@@ -1,6 +1,6 @@
 """The keys that several experiments' settings have. Their defaults are in config.yaml."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -22,11 +22,14 @@ PANELS = (*SET, Field(max_length=4))
 
 
 class Optional(Section):
-    enabled: bool
-    """Whether to make this figure."""
+    enabled: bool = True
+    """Whether to run it. If not, the figures that need it are skipped."""
 
 
-class Experiment(Section):
+class Experiment(Optional):
+    # The set in which the paper has it, as the yardstick for a set with a name of the user's.
+    published_set: ClassVar[str] = "map"
+
     parameter_set: Name
     """The entry of `parameter_sets` to use."""
 

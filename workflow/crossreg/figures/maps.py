@@ -65,7 +65,19 @@ def show(axes: Axes, table: DataFrame, image: np.ndarray, **options: Any) -> Any
     )
 
 
-def paint_phases(axes: Axes, table: DataFrame, column: str) -> None:
+def mark_cells(axes: Axes, cells: DataFrame, marker: str, label: str) -> list[Any]:
+    look: dict[str, Any] = {
+        "ls": "",
+        "color": INK,
+        "ms": 1.5 if marker == "." else 3,
+        "mew": 0.5,
+        "label": label,
+    }
+    return axes.plot(cells["psi_r"], cells["psi_e"], marker=marker, **look) if len(cells) else []
+
+
+def paint_phases(axes: Axes, table: DataFrame, column: str) -> list[Any]:
+    """Returns the handle of the marginal cells, if there are any."""
     show(
         axes,
         table,
@@ -74,6 +86,7 @@ def paint_phases(axes: Axes, table: DataFrame, column: str) -> None:
         vmin=-0.5,
         vmax=4.5,
     )
+    return mark_cells(axes, table[table["marginal"]], ".", "marginal")
 
 
 def name_phases(axes: Axes, table: DataFrame, column: str) -> None:

@@ -48,6 +48,11 @@ class Linearisation:
         return decays(self.eigenvalues)
 
     @property
+    def frequency(self) -> float:
+        """The geometric mean of |λ| at one fixed point: of a focus, its natural frequency."""
+        return float(np.exp(np.log(np.abs(self.eigenvalues)).mean()))
+
+    @property
     def marginal(self) -> np.ndarray:
         """Whether rounding could decide the stability."""
         growth = self.eigenvalues.real.max(axis=-1, initial=-np.inf)

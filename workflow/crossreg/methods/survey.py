@@ -1,6 +1,6 @@
 """The fixed points of a network over a grid of parameters, and their stability in each theory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -18,6 +18,7 @@ MEAN_FIELD, FIRST_ORDER, RESUMMED = THEORIES = ("mean_field", "esa_first_order",
 class Survey:
     network: Network
     roots: Roots
+    _corrected: dict[str, np.ndarray] = field(default_factory=dict, init=False)
 
     @classmethod
     def over(cls, network: Network, /, **grid: np.ndarray) -> Self:
@@ -32,10 +33,12 @@ class Survey:
         """For each fixed point."""
         if theory == MEAN_FIELD:
             return self.points.stable
-        correct = {FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory]
-        stable, (noisy, points) = self.points.stable.copy(), self._noisy
-        stable[noisy] = decays(correct(points))
-        return stable
+        if theory not in self._corrected:
+            correct = {FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory]
+            stable, (noisy, points) = self.points.stable.copy(), self._noisy
+            stable[noisy] = decays(correct(points))
+            self._corrected[theory] = stable
+        return self._corrected[theory]
 
     @cached_property
     def _noisy(self) -> tuple[np.ndarray, Linearisation]:

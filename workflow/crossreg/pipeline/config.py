@@ -8,7 +8,17 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, ValidationError, create_model, model_validator
 
 from crossreg.errors import InputError, suggest
-from crossreg.experiments.values import WHOLE, Count, Name, Positive, Real, Section, Text, Whole
+from crossreg.experiments.values import (
+    SET,
+    WHOLE,
+    Count,
+    Name,
+    Positive,
+    Real,
+    Section,
+    Text,
+    Whole,
+)
 from crossreg.io.yaml_file import read_yaml
 from crossreg.locations import CONFIGS, modules_in
 
@@ -19,6 +29,9 @@ def _free_folder(name: str) -> str:
     if name.lower() in (*RESULT_FOLDERS, "report.html", "readme.md"):
         raise ValueError("is already a name in results/")
     return name
+
+
+Scenario = Annotated[Name, AfterValidator(_free_folder)]
 
 
 class Limits(Section):
@@ -68,8 +81,16 @@ class Config(Section):
 
     seed: Whole
     """Determines every random number."""
-    scenario: Annotated[Name, AfterValidator(_free_folder)] | None
+    scenario: Scenario | None
     """A name that puts tables and figures in `results/<name>/`."""
+    follow_model: bool = True
+    """Whether points, windows, rays, kicks and frequencies follow a model or parameter set that is
+    not the paper's. If not, a point that does not suit it is an error."""
+    scenarios: dict[Scenario, dict[str, Any] | None] = Field(default_factory=dict)
+    """Named partial configs, for the target `compare`. `scenario` can choose one."""
+    sweep: dict[Text, Annotated[list[Real], *SET]] = Field(default_factory=dict)
+    """Lists of values, whose combinations `compare` takes as scenarios. A key is a parameter, which
+    is set in every parameter set, or the path of a key, such as `perturbation.keep`."""
     limits: Limits
     """Work past these estimates is refused before it starts."""
     figures: Figures
@@ -95,7 +116,12 @@ class Config(Section):
 
 
 _SECTIONS = {key: import_module(path).Settings for key, path in modules_in("experiments").items()}
-WholeConfig = create_model("Config", __base__=Config, **_SECTIONS)
+# A section that has a default for every key need not be in config.yaml.
+_FIELDS: Any = {
+    key: (kind, ... if any(f.is_required() for f in kind.model_fields.values()) else kind())
+    for key, kind in _SECTIONS.items()
+}
+WholeConfig = create_model("WholeConfig", __base__=Config, **_FIELDS)
 
 
 def load_config(*layers: Mapping[str, Any]) -> Config:

@@ -4,11 +4,13 @@ Each kind imports only what it needs, since start-up is much of a short job.
 """
 
 import argparse
+import gc
 import importlib
 import json
 import sys
 import traceback
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -48,11 +50,28 @@ def gather(job: dict[str, Any], outputs: list[Path]) -> None:
     setup = {"parameters": planned.setup.parameters, "model": planned.setup.source}
     metadata = {
         "seed": planned.setup.seed,
-        "settings": {**job["planned"]["settings"], **setup, **planned.units},
+        "settings": {**job["planned"]["settings"], **setup, **planned.context},
         "fingerprint": job["fingerprint"],
     }
-    for name, path in zip(job["tables"], outputs, strict=True):
-        table = tables[name.removeprefix(planned.key).lstrip("_")]
+    _write_tables(planned.key, tables, dict(zip(job["tables"], outputs, strict=True)), metadata)
+
+
+def compare(job: dict[str, Any], outputs: list[Path]) -> None:
+    from crossreg.experiments import comparison
+
+    scenarios = []
+    for listed in json.loads(Path(job["scenarios"]).read_bytes()):
+        readers = {name: partial(read_table, *source) for name, source in listed["tables"].items()}
+        scenarios.append(comparison.Scenario(**{**listed, "tables": readers}))
+    tables, used = comparison.compare(scenarios)
+    settings = {**job["settings"], **used}
+    metadata = {"seed": settings["seed"], "settings": settings, "fingerprint": job["fingerprint"]}
+    _write_tables("compare", tables, dict(zip(job["tables"], outputs, strict=True)), metadata)
+
+
+def _write_tables(key: str, tables: Any, paths: dict[str, Path], metadata: dict[str, Any]) -> None:
+    for name, path in paths.items():
+        table = tables[name.removeprefix(key).lstrip("_")]
         write_table(path, [table] if isinstance(table, dict) else table, metadata)
 
 
@@ -61,7 +80,7 @@ def draw(job: dict[str, Any], outputs: list[Path]) -> None:
 
     tables = _read_tables(job)
     figure = importlib.import_module(job["figure"])
-    render(lambda: figure.draw(**tables), outputs, job["dpi"], job["fingerprint"])
+    render(figure.draw, tables, outputs, job["dpi"], job["fingerprint"])
 
 
 def judge(job: dict[str, Any], outputs: list[Path]) -> None:
@@ -76,7 +95,7 @@ def judge(job: dict[str, Any], outputs: list[Path]) -> None:
 def report(job: dict[str, Any], outputs: list[Path]) -> None:
     from crossreg.pipeline.report_contents import write_report
 
-    write_report(job, read_table(*job["claims"]).to_pandas(), outputs[0])
+    write_report(job, read_table(*job["claims"]).to_pandas(), _read_tables(job), outputs[0])
 
 
 def _read_tables(job: dict[str, Any]) -> dict[str, Any]:
@@ -84,13 +103,15 @@ def _read_tables(job: dict[str, Any]) -> dict[str, Any]:
 
 
 def main() -> int:
-    kinds = {function.__name__: function for function in (compute, gather, draw, judge, report)}
+    steps = (compute, gather, compare, draw, judge, report)
+    kinds = {function.__name__: function for function in steps}
     parser = argparse.ArgumentParser()
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("job", type=json.loads)
     parser.add_argument("log", type=Path)
     parser.add_argument("output", type=Path, nargs="+")
     args = parser.parse_args()
+    gc.set_threshold(100_000)  # imports make many objects, and next to no garbage
     failure = ""
     try:
         kinds[args.kind](args.job, args.output)
@@ -110,4 +131,6 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    status = main()
+    gc.freeze()  # so that Python does not search every library's objects as it exits
+    sys.exit(status)

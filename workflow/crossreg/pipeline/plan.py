@@ -2,22 +2,24 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
+from crossreg.errors import inside
 from crossreg.locations import PACKAGE
 from crossreg.pipeline import internals
 from crossreg.pipeline.config import load_config, load_config_files
+from crossreg.pipeline.outdated import set_aside
 from crossreg.pipeline.recovery import recover_from_kill
-from crossreg.pipeline.stages import (
-    ClaimsStage,
-    ExperimentStage,
-    FigureStage,
-    ReportStage,
-    exit_on_error,
-)
-from crossreg.pipeline.tasks import plan_experiments
+from crossreg.pipeline.scenarios import chosen_scenario, scenarios_of
+from crossreg.pipeline.stages.comparison import Comparison
+from crossreg.pipeline.stages.experiment import Experiment, Gathering
+from crossreg.pipeline.stages.readers import Claims, Figure, Report
+from crossreg.pipeline.stages.stage import Stage, TableStage, exit_on_error
+from crossreg.pipeline.tasks import Planned, plan_experiments
+
+S = TypeVar("S", bound=Stage)
 
 
 class Plan:
@@ -26,37 +28,54 @@ class Plan:
         # Snakemake's own reading keeps the last of two equal keys, and takes 010 for 8.
         sources = internals.config_sources(workflow)
         with exit_on_error():
-            self.config = load_config_files(*sources) if sources else load_config(config)
-            self.planned = plan_experiments(self.config)
+            self.config = chosen_scenario(
+                load_config_files(*sources) if sources else load_config(config)
+            )
+            self.scenarios = scenarios_of(self.config)
+            # By scenario; None stands for the run's own config.
+            self.configured: dict[str | None, dict[str, Planned]] = {
+                None: plan_experiments(self.config)
+            }
+            for name, scenario in self.scenarios.items():
+                with inside(f"scenario {scenario.label}"):
+                    self.configured[name] = plan_experiments(scenario.config)
         config.update(self.config.model_dump(mode="json"))
         self.folder = f"results/{self.config.scenario}" if self.config.scenario else "results"
         self.rules = rules
-        self.experiments: list[ExperimentStage] = []
-        self.figures: list[FigureStage] = []
-        self.claims, self.report = ClaimsStage(self, "claims"), ReportStage(self, "report")
+        self.gatherings: list[Gathering] = []
+        self.comparisons: list[Comparison] = []
+        self.figures: list[Figure] = []
+        self.claims, self.report = Claims(self, "claims"), Report(self, "report")
+        self.notices: list[str] = []
 
-        os.environ["CROSSREG_PYTHON"] = (
-            "python" if internals.uses_conda(workflow) else sys.executable
-        )
+        uses_conda = internals.uses_conda(workflow)
+        os.environ["CROSSREG_PYTHON"] = "python" if uses_conda else sys.executable
         search_path = [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
         os.environ["CROSSREG_PYTHONPATH"] = os.pathsep.join(filter(None, search_path))
         if internals.is_main_process(workflow):
             recover_from_kill()
 
-    def experiment(self, key: str) -> ExperimentStage:
+    def experiment(self, key: str) -> Experiment:
         """The experiment whose tables the rule `gather_<key>` makes."""
-        self.experiments.append(ExperimentStage(self, key))
-        return self.experiments[-1]
+        experiment = Experiment(self, key)
+        self.gatherings.append(experiment.gatherings[None])
+        return experiment
 
-    def figure(self, name: str) -> FigureStage:
+    def comparison(self, *experiments: Experiment) -> Comparison:
+        """These experiments in every scenario, put together by the rule `gather_compare`."""
+        self.comparisons.append(Comparison(self, "compare", experiments))
+        return self.comparisons[-1]
+
+    def figure(self, name: str) -> Figure:
         """The figure that the rule `draw_<name>` makes."""
-        self.figures.append(FigureStage(self, name))
+        self.figures.append(Figure(self, name))
         return self.figures[-1]
 
     @cached_property
-    def makers(self) -> dict[str, ExperimentStage]:
-        """The experiment behind each table's path."""
-        return {path: stage for stage in self.experiments for path in stage.rule.output}
+    def makers(self) -> dict[str, TableStage]:
+        """The stage behind each table's path."""
+        stages = (*self.gatherings, *self.comparisons)
+        return {path: stage for stage in stages for path in stage.outputs.values()}
 
     def figures_of(self, *groups: str) -> Callable[[Any], list[str]]:
         """An input function for the figures in these folders of `crossreg.figures`."""
@@ -64,7 +83,29 @@ class Plan:
         def files(wildcards: Any) -> list[str]:
             if groups == ("own",) and not self.config.own_model.file:
                 sys.exit("Error: config: the target `own` needs own_model.file")
-            chosen = [f for f in self.figures if f.module.split(".")[2] in groups and f.is_made]
-            return [path for figure in chosen for path in figure.rule.output]
+            chosen = self.made(f for f in self.figures if f.module.split(".")[2] in groups)
+            return [path for figure in chosen for path in figure.outputs.values()]
 
         return files
+
+    def made(self, stages: Iterable[S]) -> list[S]:
+        """Those that can be made. The user is told of the others."""
+        wanted = [stage for stage in stages if not stage.lacks]
+        for stage in wanted:
+            if stage.skipped:
+                self.say(f"Skipped {stage.title}: {stage.skipped}.")
+        return [stage for stage in wanted if not stage.skipped]
+
+    def say(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
+            print(notice, file=sys.stderr)
+
+    def set_aside_outdated(self) -> None:
+        for notice in set_aside(self):
+            self.say(notice)
+
+    def repeat_notices(self) -> None:
+        """They have scrolled out of sight by the end of a run."""
+        if self.notices:
+            print("\nAbout this run:", *self.notices, sep="\n  ", file=sys.stderr)

@@ -11,17 +11,44 @@ from pandas import DataFrame
 from crossreg.io.atomic import atomic_path
 from crossreg.locations import CAPTIONS
 from crossreg.pipeline.tasks import Planned
-from crossreg.report.page import Panel, Timing, render_page
+from crossreg.report.page import Departures, Panel, Timing, render_page
 
 
-def write_report(job: dict[str, Any], claims: DataFrame, output: Path) -> None:
+def write_report(
+    job: dict[str, Any], claims: DataFrame, tables: dict[str, DataFrame], output: Path
+) -> None:
     pngs = list(map(Path, job["figures"]))
     experiments = [Planned.from_json(stored) for stored in job["experiments"]]
-    panels = [_panel(path, job["figures"][str(path)], job["config"]) for path in pngs]
+    used = job["config"] | {planned.key: planned.to_json()["settings"] for planned in experiments}
+    used["compare"] = {key: used[key] for key in ("scenarios", "sweep")}
+    departures = _departures(experiments, job["skipped"])
+    panels = [_panel(path, job["figures"][str(path)], used) for path in pngs]
     timings = list(_timings(experiments, pngs, *map(Path, job["benchmarks"])))
-    page = render_page(panels, claims, timings, job["config"], job["fingerprint"])
+    page = render_page(
+        panels,
+        claims,
+        timings,
+        job["config"],
+        job["fingerprint"],
+        departures,
+        tables.get("compare"),
+    )
     with atomic_path(output) as scratch:
         scratch.write_text(page, "utf-8")
+
+
+def _departures(experiments: Sequence[Planned], skipped: list[list[str]]) -> Departures:
+    parameters = {
+        planned.settings.parameter_set: planned.context["changed_parameters"]
+        for planned in experiments
+        if planned.context.get("changed_parameters")
+    }
+    notes = [(p.key, note) for p in experiments for note in p.context.get("adaptations", ())]
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in skipped:
+        by_reason.setdefault(reason, []).append(name)
+    edited = any(planned.context.get("edited_rates") for planned in experiments)
+    return Departures(edited, parameters, notes, by_reason)
 
 
 def _panel(png: Path, experiments: list[str], config: dict[str, Any]) -> Panel:

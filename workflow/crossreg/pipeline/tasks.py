@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from crossreg.errors import InputError, inside
+from crossreg.experiments.following import Guide
 from crossreg.experiments.setup import Setup, build, source_of
 from crossreg.experiments.task import Cost, Task
 from crossreg.locations import modules_in
 from crossreg.pipeline.fingerprint import STORAGE, call_fingerprint, code_fingerprint, fingerprint
-from crossreg.tcells.cross_regulation import MAP_PARAMETERS
+from crossreg.tcells.cross_regulation import MAP_PARAMETERS, cross_regulation
+from crossreg.tcells.published import SETS, UNITS, departures, has_published_rates
 
 if TYPE_CHECKING:
     from crossreg.pipeline.config import Config, Limits
@@ -31,30 +33,54 @@ def seconds_of(cost: Cost) -> float:
 
 @dataclass(frozen=True)
 class Planned:
-    key: str
     settings: Any
     setup: Setup
-    units: dict[str, float]
+    # For the tables' settings: the units, and how the model departs from the paper's.
+    context: dict[str, Any]
+    # The paper's set that the settings were written for, if they are to follow the model.
+    follows: str | None = None
 
     @classmethod
     def from_config(cls, key: str, config: Config) -> Planned:
         settings = getattr(config, key)
         if is_for_own_model(key):
-            return cls(key, settings, _own_setup(key, config), {})
-        chosen = config.parameter_sets[settings.parameter_set]
-        units = chosen.model_dump(include={"omega_e", "omega_r"})
-        setup = _paper_setup(key, config, chosen.model_dump(exclude={*units}))
-        return cls(key, settings, setup, units)
+            # Its `adapt` always runs, and looks at no set of the paper's.
+            return cls(settings, _own_setup(key, config), {}, follows="map")
+        name, chosen = settings.parameter_set, config.parameter_sets[settings.parameter_set]
+        published = name if name in SETS else settings.published_set
+        setup = _paper_setup(key, config, chosen.model_dump(exclude={*UNITS}))
+        context = {
+            **chosen.model_dump(include={*UNITS}),
+            "changed_parameters": departures(chosen.model_dump() | setup.parameters, published),
+            "edited_rates": not config.model and _rates_are_edited(),
+        }
+        is_other = (
+            config.model or context["edited_rates"] or departures(setup.parameters, published)
+        )
+        return cls(
+            settings, setup, context, published if is_other and config.follow_model else None
+        )
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Planned:
-        key = stored["setup"]["name"]
-        settings = import_module(EXPERIMENTS[key]).Settings.model_validate(stored["settings"])
-        return cls(key, settings, Setup(**stored["setup"]), stored["units"])
+        setup = Setup(**stored["setup"])
+        settings = import_module(EXPERIMENTS[setup.name]).Settings.model_validate(
+            stored["settings"]
+        )
+        return cls(settings, setup, stored["context"], stored["follows"])
 
     def to_json(self) -> dict[str, Any]:
-        settings = self.settings.model_dump(mode="json")
-        return {"settings": settings, "setup": vars(self.setup), "units": self.units}
+        settings = self.settings.model_dump(mode="json", exclude={"enabled"})
+        return {
+            "settings": settings,
+            "setup": vars(self.setup),
+            "context": self.context,
+            "follows": self.follows,
+        }
+
+    @property
+    def key(self) -> str:
+        return self.setup.name
 
     @property
     def module(self) -> ModuleType:
@@ -62,8 +88,23 @@ class Planned:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Of the gathered tables."""
+        """Of the gathered tables. Settings determine their adapted form, so it need not wait."""
         return fingerprint(self.to_json(), code_fingerprint(EXPERIMENTS[self.key], STORAGE))
+
+    def adapted(self) -> Planned:
+        """With the settings that suit the model. Raises Absent if there are none."""
+        guide = Guide(self.setup, self.follows or "")
+        if not (self.follows and hasattr(self.module, "adapt")):
+            return self
+        with inside(f"config: {self.key}"):
+            settings = self.module.adapt(self.settings, guide)
+        given, used = self.to_json()["settings"], settings.model_dump(mode="json")
+        configured = {key: value for key, value in given.items() if value != used[key]}
+        return Planned(
+            settings,
+            self.setup,
+            self.context | {"adaptations": guide.notes, "configured": configured},
+        )
 
     @cached_property
     def tasks(self) -> dict[str, Task]:
@@ -87,21 +128,26 @@ class Planned:
         with inside(f"config: {self.key}"):
             if hasattr(self.module, "check"):
                 self.module.check(self.settings, self.setup)
-            events = sum(map(seconds_of, self.whole_costs)) / SECONDS_PER_EVENT
-            hours = f"{events * SECONDS_PER_EVENT / 3600:.2g} core-hours"
-            _require(events, limits, "events", f"events ({hours})")
-            _require(self._jobs(), limits, "jobs", "jobs")
+            check_total_work([self], limits)
             largest = max(JOB_MEMORY_MB + task.cost().memory_mb for task in self.tasks.values())
             memory = max(largest, DRAWING_MEMORY_MB + self.result_mb)
-            _require(memory, limits, "memory_mb", "MB in one job")
+            require(memory, limits, "memory_mb", "MB in one job")
 
-    def _jobs(self) -> int:
+    @property
+    def jobs(self) -> int:
         given, pieces = dict(self.settings), 1
         if "runs_per_job" in given:
             pieces *= math.ceil(given["runs"] / given["runs_per_job"])
         if "rows_per_job" in given:
             pieces *= math.ceil(given["cells"][1] / given["rows_per_job"])
         return pieces * len(self.whole_costs)
+
+
+def check_total_work(variants: list[Planned], limits: Limits) -> None:
+    seconds = sum(seconds_of(cost) for planned in variants for cost in planned.whole_costs)
+    hours = f"{seconds / 3600:.2g} core-hours"
+    require(seconds / SECONDS_PER_EVENT, limits, "events", f"events ({hours})")
+    require(sum(planned.jobs for planned in variants), limits, "jobs", "jobs")
 
 
 def is_for_own_model(key: str) -> bool:
@@ -112,8 +158,13 @@ def plan_experiments(config: Config) -> dict[str, Planned]:
     return {
         key: Planned.from_config(key, config)
         for key in EXPERIMENTS
-        if not is_for_own_model(key) or (config.own_model.file and getattr(config, key).enabled)
+        if config.own_model.file or not is_for_own_model(key)
     }
+
+
+@cache
+def _rates_are_edited() -> bool:
+    return not has_published_rates(cross_regulation())
 
 
 def _own_setup(key: str, config: Config) -> Setup:
@@ -151,7 +202,7 @@ def task_fingerprint(task: Task) -> str:
     return call_fingerprint(task.function.__module__, task.function.__name__, task.arguments)
 
 
-def _require(needed: float, limits: Limits, key: str, unit: str) -> None:
+def require(needed: float, limits: Limits, key: str, unit: str) -> None:
     if not needed <= getattr(limits, key):
         raise InputError(
             f"needs up to {needed:.3g} {unit}, and limits.{key} is {getattr(limits, key):g}; "

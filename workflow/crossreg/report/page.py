@@ -32,12 +32,23 @@ class Timing(NamedTuple):
     peak_mb: float
 
 
+class Departures(NamedTuple):
+    """From the paper, and from the config."""
+
+    edited_rates: bool
+    parameters: Mapping[str, Mapping[str, float]]  # by parameter set
+    adaptations: Sequence[tuple[str, str]]  # the experiment, and what was changed
+    skipped: Mapping[str, Sequence[str]]  # figures and experiments, by the reason
+
+
 def render_page(
     panels: Sequence[Panel],
     claims: DataFrame,
     timings: Sequence[Timing],
     config: Mapping[str, Any],
     fingerprint: str,
+    departures: Departures,
+    comparison: DataFrame | None = None,
 ) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -50,6 +61,8 @@ def render_page(
         panels=panels,
         claims=claims.to_dict("records"),
         tally=claims["verdict"].value_counts().items(),
+        departures=departures,
+        scenarios=[] if comparison is None else comparison.to_dict("records"),
         timings=timings,
         config=config,
         versions=_versions(),

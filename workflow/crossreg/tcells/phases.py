@@ -48,8 +48,13 @@ class PhaseSurvey(Survey):
         )
         return candidates[np.unique(self.roots.cell[candidates], return_index=True)[1]]
 
-    def phases(self, stable: np.ndarray) -> np.ndarray:
-        """Each cell's phase, given which fixed points are stable."""
+    def phases(self, theory: str = MEAN_FIELD) -> np.ndarray:
+        """Each cell's phase."""
+        stable = self.stable(theory)
+        if theory == MEAN_FIELD:
+            # On the border of I and II nothing is strictly stable, and yet there is no cycle.
+            has_stable = self.count(stable & (self.kinds != EXTINCT)) > 0
+            stable = stable | (self.points.marginal & ~has_stable[self.roots.cell])
         responsive, tolerant = (
             self.count(stable & (self.kinds == kind)) > 0 for kind in (RESPONSIVE, TOLERANT)
         )
@@ -59,10 +64,10 @@ class PhaseSurvey(Survey):
 
 def phase_of(network: Network, theory: str = MEAN_FIELD) -> str:
     survey = PhaseSurvey(network, find_roots(network))
-    return str(survey.phases(survey.stable(theory))[0])
+    return str(survey.phases(theory)[0])
 
 
 def phases_by_theory(network: Network) -> dict[str, str]:
     """Under the names of PHASE_KEYS, from one search for the fixed points."""
     survey = PhaseSurvey(network, find_roots(network))
-    return {key: str(survey.phases(survey.stable(theory))[0]) for theory, key in PHASE_KEYS.items()}
+    return {key: str(survey.phases(theory)[0]) for theory, key in PHASE_KEYS.items()}

@@ -1,5 +1,7 @@
 """The fixed points that T-cell experiments start from."""
 
+import numpy as np
+
 from crossreg.errors import InputError
 from crossreg.methods.analysis import fixed_points, shape_of, stable_points
 from crossreg.methods.lna import Linearisation
@@ -49,3 +51,15 @@ def start_tolerant(network: Network, must_be_stable: bool = True) -> Network:
         state = network.format_state(started.initial_state)
         raise InputError(f"the tolerant point is so small that it rounds to {state}")
     return started
+
+
+def barrier(network: Network) -> float:
+    """From the stable tolerant point to a saddle or a lost species, in LNA standard deviations."""
+    others = [point for point in fixed_points(network) if kind_of(point) == TOLERANT]
+    stable = [point for point in others if point.stable]
+    point = stable[-1] if stable else stable_point(network, TOLERANT)  # which raises
+    present = [network.species_index(species) for species in "ER"]
+    to_loss = point.state[present] / np.sqrt(np.diag(point.covariance)[present])
+    steps = [other.state - point.state for other in others if not other.stable]
+    precision = np.linalg.pinv(point.covariance)
+    return float(min(*to_loss, *(np.sqrt(step @ precision @ step) for step in steps)))

@@ -8,6 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from crossreg.errors import InputError
+from crossreg.experiments.following import (
+    Guide,
+)
 from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, changed, resized
@@ -30,6 +33,11 @@ class Settings(Point, Experiment):
     """The range of ψ_e in those scans."""
     scan_cells: Several
     """Cells along each axis of a scan."""
+
+
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    placed = guide.place(settings, ("III", "II"), partial(stable_point, kind=TOLERANT))
+    return guide.window(placed, ("scan_psi_r", "scan_psi_e"))
 
 
 def check(settings: Settings, setup: Setup) -> None:
@@ -70,7 +78,7 @@ def scan_for_phase_four(
         survey = PhaseSurvey.over(
             network, psi_r=scale * centres(psi_r, cells)[None], psi_e=centres(psi_e, cells)[:, None]
         )
-        phases = survey.phases(survey.stable())
+        phases = survey.phases()
         rows.append(columns(scan=label, cells=len(phases), cells_in_iv=np.sum(phases == "IV")))
     return concatenate(rows)
 

@@ -4,6 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from crossreg.experiments.following import (
+    Guide,
+)
 from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build
@@ -23,8 +26,12 @@ class Settings(Plane, Experiment):
     """Time that the mean field gets to reach a cycle."""
 
 
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    return guide.slowed(guide.window(settings), "settle")
+
+
 def plan(settings: Settings, setup: Setup) -> list[Task]:
-    shared = settings.model_dump(exclude={"parameter_set", "rows_per_job"})
+    shared = settings.model_dump(include={"psi_r", "psi_e", "cells", "settle"})
     return [
         Task(
             f"rows{start}-{stop}",
@@ -88,6 +95,6 @@ def cycles_of(survey: PhaseSurvey, settle: float) -> Columns:
         outcome[cells] = np.where(is_open, outcome[cells], ending)
         chosen = chosen[np.isnan(found[0, roots.cell[chosen]]) & ~survey.stable()[chosen]]
     period, low, high = found
-    phase = survey.phases(survey.stable())
+    phase = survey.phases()
     cycle = {"has_cycle": np.isfinite(period), "period": period, "E_low": low, "E_high": high}
     return columns(phase=phase, **cycle, outcome=outcome)

@@ -6,6 +6,9 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from crossreg.experiments.following import (
+    Guide,
+)
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.paper.phase_map import centres, classify, classify_tile, tile_cost
 from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
@@ -27,6 +30,7 @@ from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.survey import THEORIES
 from crossreg.table import Columns, Table, columns, concatenate
+from crossreg.tcells.atlas import REPELLING
 from crossreg.tcells.fates import STIFF, UNSETTLED, fates_by_basin
 from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, TOLERANT, PhaseSurvey
 
@@ -44,6 +48,12 @@ class Settings(Runs, Plane, Experiment):
     """The time at which a run's fate is read."""
     esa_cells: Several
     """Cells along each axis of the finer grid on which the ESA's borders are found."""
+
+
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    if not any(map(guide.atlas.of, ("II", "III", REPELLING))):
+        raise guide.absent("tolerant point to start on")
+    return guide.window(settings)
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:

@@ -2,7 +2,8 @@
 
 from crossreg.experiments.paper import perturbation
 
-check, plan, gather = perturbation.check, perturbation.plan, perturbation.gather
+adapt, check = perturbation.adapt, perturbation.check
+plan, gather = perturbation.plan, perturbation.gather
 
 
 class Settings(perturbation.Settings):

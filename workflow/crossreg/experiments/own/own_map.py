@@ -1,5 +1,6 @@
 """Which fixed points of any model are stable, over two of its parameters."""
 
+import math
 from collections import Counter
 from functools import partial
 from typing import Annotated, Any
@@ -8,6 +9,11 @@ import numpy as np
 from pydantic import AfterValidator
 
 from crossreg.errors import InputError
+from crossreg.experiments.following import (
+    Absent,
+    Guide,
+    passes,
+)
 from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.settings import Cells, Optional
 from crossreg.experiments.setup import Model, Setup, build
@@ -17,6 +23,7 @@ from crossreg.methods.conservation import conservation_laws
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
 from crossreg.model.expression import names_in
+from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 
 
@@ -25,6 +32,8 @@ class Axis(Section):
     """A parameter of the model."""
     range: Annotated[tuple[Real, Real], AfterValidator(rising)]
     """Its range."""
+    whole: bool = False
+    """Whether it takes only whole numbers. A model that refuses others, as for s, implies this."""
 
 
 class Settings(Cells, Optional):
@@ -34,6 +43,37 @@ class Settings(Cells, Optional):
     """The horizontal axis."""
     y: Axis | None
     """The vertical axis."""
+
+
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    """A whole-number axis gets one cell for each whole number, if there are cells enough."""
+    network, cells = build(guide.setup.model()), list(settings.cells)
+    if network.depends_on_time:
+        raise Absent("fixed points", ", since its rates depend on time")
+    axes = {}
+    for i, (key, axis) in enumerate({"x": settings.x, "y": settings.y}.items()):
+        if axis and (axis.whole or _takes_only_whole_numbers(network, axis)):
+            first, last = math.ceil(axis.range[0]), math.floor(axis.range[1])
+            if first >= last:
+                raise InputError(f"{key}.range must hold two whole numbers for {axis.parameter}")
+            axes[key] = Axis(parameter=axis.parameter, range=(first - 0.5, last + 0.5), whole=True)
+            cells[i] = min(cells[i], last - first + 1)
+    return settings.model_copy(update={**axes, "cells": tuple(cells)})
+
+
+def _takes_only_whole_numbers(network: Network, axis: Axis) -> bool:
+    def takes(value: float) -> bool:
+        return passes(lambda n: n.with_parameters(**{axis.parameter: value}), network)
+
+    whole = math.floor(sum(axis.range) / 2)
+    return (takes(whole) or takes(whole + 1)) and not any(
+        takes(whole + x) for x in (-0.5, 0.5, 1.5)
+    )
+
+
+def _values(axis: dict[str, Any], cells: int) -> np.ndarray:
+    values = centres(axis["range"], cells)
+    return np.rint(values) if axis.get("whole") else values
 
 
 def check(settings: Settings, setup: Setup) -> None:
@@ -50,7 +90,7 @@ def check(settings: Settings, setup: Setup) -> None:
         )
     if network.check_parameters:
         for axis, cells in zip((x, y), settings.cells, strict=True):
-            for value in centres(axis.range, min(cells, 1000)):
+            for value in _values(axis.model_dump(), min(cells, 1000)):
                 network.check_parameters({**network.parameters, axis.parameter: value})
     find_roots(network)
 
@@ -80,8 +120,8 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
 def classify_tile(
     model: Model, x: dict[str, Any], y: dict[str, Any], cells: list[int], rows: list[int]
 ) -> Columns:
-    across, parts = centres(x["range"], cells[0]), []
-    for value in centres(y["range"], cells[1])[slice(*rows)]:
+    across, parts = _values(x, cells[0]), []
+    for value in _values(y, cells[1])[slice(*rows)]:
         survey = Survey.over(build(model), **{x["parameter"]: across[None], y["parameter"]: value})
         stable = {
             "stable" if theory == MEAN_FIELD else f"stable_{theory}": _describe(
@@ -90,7 +130,8 @@ def classify_tile(
             for theory in THEORIES
         }
         count = np.bincount(survey.roots.cell, minlength=len(across))
-        parts.append(columns(x=across, y=value, fixed_points=count, **stable))
+        marginal = survey.count(survey.points.marginal) > 0
+        parts.append(columns(x=across, y=value, fixed_points=count, **stable, marginal=marginal))
     return concatenate(parts)
 
 

@@ -1,11 +1,12 @@
 """The spectrum of one species of any model, simulated and in the LNA."""
 
-from crossreg.errors import InputError
+from crossreg.experiments.following import Absent, Guide
 from crossreg.experiments.paper import spectrum
 from crossreg.experiments.settings import Optional, Sampling
 from crossreg.experiments.setup import Setup, build
 from crossreg.experiments.task import Chunks, Tables, Task
 from crossreg.experiments.values import Text
+from crossreg.methods.analysis import stable_points
 from crossreg.table import columns
 
 
@@ -16,9 +17,17 @@ class Settings(Sampling, Optional):
     """Whose spectrum to show; the first species if null."""
 
 
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    network = build(guide.setup.model())
+    if network.events or network.depends_on_time:
+        raise Absent("LNA spectrum", ", since it has events or time in its rates")
+    network.species_index(_species(settings, guide.setup))
+    if not any(point.state.any() for point in stable_points(network)):
+        raise Absent("stable fixed point with a species present")
+    return settings
+
+
 def check(settings: Settings, setup: Setup) -> None:
-    if build(setup.model()).events:
-        raise InputError("a model with events has no LNA spectrum; set enabled to false")
     spectrum.check_request(settings, setup.model(), _species(settings, setup))
 
 

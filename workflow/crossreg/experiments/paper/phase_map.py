@@ -5,6 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from crossreg.experiments.following import (
+    Guide,
+)
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
@@ -23,6 +26,10 @@ class Settings(Plane, Experiment):
 
     border_nodes: Several
     """Nodes along each axis of the grid on which the border curves are found."""
+
+
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    return guide.window(settings)
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
@@ -68,10 +75,10 @@ def classify(network: Network, psi_r: np.ndarray, psi_e: np.ndarray) -> Columns:
     """The phases of the cells [row, cell]."""
     survey = PhaseSurvey.over(network, psi_r=psi_r, psi_e=psi_e)
     stable = survey.stable()
-    table = columns(psi_r=psi_r.ravel(), psi_e=psi_e.ravel(), phase=survey.phases(stable))
+    table = columns(psi_r=psi_r.ravel(), psi_e=psi_e.ravel(), phase=survey.phases())
     for theory in (FIRST_ORDER, RESUMMED):
         corrected = survey.stable(theory)
-        table[f"phase_{theory}"] = survey.phases(corrected)
+        table[f"phase_{theory}"] = survey.phases(theory)
         rescued = corrected & ~stable & (survey.kinds != EXTINCT)
         table[f"formal_{theory}"] = survey.count(rescued) > 0
     tolerant = survey.kinds == TOLERANT

@@ -1,17 +1,23 @@
 """Rays of growing a. In the mean field, k·a is the same as k·ψ_r and k·ψ_e (Figures 3 and 8)."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import AfterValidator
 
+from crossreg.experiments.following import (
+    Guide,
+)
+from crossreg.experiments.following_rays import follow_ray
 from crossreg.experiments.paper.phase_map import classify
 from crossreg.experiments.settings import Experiment, Path
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Tables, Task
 from crossreg.experiments.values import (
-    SET,
     WHOLE,
     Several,
+    distinct,
 )
 from crossreg.table import Columns, columns
 
@@ -24,10 +30,16 @@ class Ray(Path):
 class Settings(Experiment):
     """The rays of growing a in Figures 3 and 8."""
 
-    paths: Annotated[list[Ray], *SET]
+    paths: Annotated[list[Ray], AfterValidator(distinct)]
     """Where each ray starts, and how far it goes."""
     points: Several
     """Points along a ray."""
+
+
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    """The maps are drawn even if no ray is left."""
+    paths = guide.each(settings.paths, partial(follow_ray, guide), may_vanish=True)
+    return settings.model_copy(update={"paths": paths})
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
@@ -41,7 +53,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
 
 
 def follow_rays(model: Model, paths: list[list[float]], points: int) -> Columns:
-    psi_r, psi_e, last = np.array(paths).T
+    psi_r, psi_e, last = np.reshape(paths, (-1, 3)).T
     factor = np.linspace(1, last, points, axis=1)
     phases = classify(build(model), psi_r[:, None] * factor, psi_e[:, None] * factor)
-    return columns(ray=np.repeat(range(len(paths)), points), factor=factor.ravel(), **phases)
+    return columns(ray=np.repeat(np.arange(len(paths)), points), factor=factor.ravel(), **phases)

@@ -5,6 +5,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from crossreg.experiments.following import (
+    Guide,
+)
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns, stream
 from crossreg.experiments.task import Chunks, Tables, Task
@@ -20,6 +23,8 @@ from crossreg.tcells.points import kind_of
 class Settings(Experiment):
     """The runs of Figure 5."""
 
+    published_set = "fluctuation"
+
     points: Annotated[list[Point], *SET, Field(max_length=6)]
     """One run and one panel for each."""
     initial_e: Whole
@@ -32,13 +37,18 @@ class Settings(Experiment):
     """Samples of a run."""
 
 
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    points = guide.each(settings.points, lambda point: guide.place(point, (), fixed_points))
+    return settings.model_copy(update={"points": points})
+
+
 def plan(settings: Settings, setup: Setup) -> list[Task]:
-    shared = {"seed": setup.seed, **settings.model_dump(exclude={"points", "parameter_set"})}
+    shared = settings.model_dump(include={"initial_e", "initial_r", "t_end", "samples"})
     return [
         Task(
             "run",
             simulate_run,
-            {"model": setup.model(point), **shared},
+            {"model": setup.model(point), "seed": setup.seed, **shared},
             simulation_cost(setup.model(point), settings.t_end, settings.samples),
         )
         for point in settings.points

@@ -40,6 +40,8 @@ def draw(
             )
             handles += maps.draw_borders(panel, phase_map_borders)
             if fate == "tolerant":
+                unknown = cells[(cells["stiff"] > 0) | cells["marginal"]]
+                handles += maps.mark_cells(panel, unknown, "x", "stiff or marginal")
                 handles += _draw_esa_borders(panel, fate_map_esa[fate_map_esa["size"] == size])
                 _write_scores(panel, fate_map_scores[fate_map_scores["size"] == size])
             else:
@@ -79,6 +81,8 @@ def _draw_esa_borders(axes: Axes, esa: DataFrame) -> list[Line2D]:
 
 def _write_scores(axes: Axes, scores: DataFrame) -> None:
     names = {"mean_field": "mean field"} | {theory: name for theory, (name, _) in _ESA.items()}
+    if not scores["runs"].any():
+        return
     lines = [f"predicts, ±{100 * scores['right_tolerance_sem'].max():.1f}%:"]
     for theory, right in zip(scores["theory"], scores["right_tolerance"], strict=True):
         lines.append(f"{names[theory]} {right:.1%}")

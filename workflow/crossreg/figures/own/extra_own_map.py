@@ -5,6 +5,7 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
 from crossreg.figures import maps, style
@@ -31,14 +32,26 @@ def draw(own_map: DataFrame) -> Figure:
 
     figure, axes = style.panels(style.PAGE, 2.7 + 0.17 * (len(codes) // 3), cols=3, sharey=True)
     place = {"extent": (*x["range"], *y["range"]), "origin": "lower"}
+    # A border runs along the edges of a whole number's cell.
+    blocks = np.ones(
+        [
+            40 if axis["whole"] and n < 50 else 1
+            for axis, n in zip((y, x), images[0].shape, strict=True)
+        ]
+    )
     look = {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(codes) - 0.5}
     for index, (panel, image, heading) in enumerate(
         zip(axes, images, _THEORIES.values(), strict=True)
     ):
         panel.imshow(image, aspect="auto", interpolation="none", **place, **look)
         for code in np.unique(images[0])[1:]:
-            panel.contour(images[0] == code, [0.5], colors=style.INK, linewidths=0.6, **place)
+            panel.contour(
+                np.kron(images[0] == code, blocks), [0.5], colors=style.INK, linewidths=0.6, **place
+            )
         panel.set_xlabel(x["parameter"])
+        for ticks, axis in ((panel.xaxis, x), (panel.yaxis, y)):
+            if axis["whole"]:
+                ticks.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         style.title(panel, index, heading)
     axes[0].set_ylabel(y["parameter"])
     style.legend_below(

@@ -17,16 +17,18 @@ def draw(
 ) -> Figure:
     figure, (near, wide) = panels(PAGE, 4.1, cols=2)
     rays = maps.rays_of(rays, figure=3)
-    maps.paint_phases(near, phase_map, "phase")
-    borders = maps.draw_borders(near, phase_map_borders)
+    borders = maps.paint_phases(near, phase_map, "phase")
+    borders += maps.draw_borders(near, phase_map_borders)
     arrows = maps.draw_rays(near, rays, "phase")
     maps.name_phases(near, phase_map, "phase")
     title(near, 0, "mean field")
 
-    maps.paint_phases(wide, phase_map_wide, "phase")
+    borders += maps.paint_phases(wide, phase_map_wide, "phase")
     borders += maps.draw_borders(wide, phase_map_wide_borders)
     left, right, bottom, top = maps.extent(phase_map)
     wide.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, ec=MUTED))
+    leaving = rays["ray"][(rays["psi_r"] > right) | (rays["psi_e"] > top)]
+    maps.draw_rays(wide, rays[rays["ray"].isin(leaving)], "phase")
     maps.name_phases(wide, phase_map_wide, "phase")
     title(wide, 1, "wide view; the box is (a)")
     legend_below(figure, 4, [*maps.phase_handles(), *borders, *arrows])

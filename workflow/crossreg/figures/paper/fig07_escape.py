@@ -24,7 +24,9 @@ def draw(
     )
 
     escapes = escape_times["lost_r"] + escape_times["lost_e"]
-    bins = escape_times.head(np.flatnonzero(escapes).max(initial=0) + 1)
+    bins = escape_times.head(
+        len(escapes) if summary["censored"] else np.flatnonzero(escapes).max() + 1
+    )
     edges = np.append(bins["time_from"], bins["time_to"].iloc[-1])
     lost_r, total = bins["lost_r"], bins["lost_r"] + bins["lost_e"]
     for top, bottom, fate, key, words in [
@@ -41,6 +43,8 @@ def draw(
         mean = f"> {mean} ({summary['censored']} runs censored)"
     histogram.axvline(summary["mean_time"], color=style.INK, ls=":", lw=0.9, label=f"mean {mean}")
     histogram.set(xlim=(0, edges[-1]), ylim=(0, None), ylabel="runs in a bin")
+    if summary["censored"]:  # bars may then reach under the legend
+        histogram.set_ylim(0, 1.45 * max(1, histogram.get_ylim()[1]))
     histogram.legend(loc="upper right")
     style.time_axis(histogram, escape_times, "time $t$ of the loss")
     style.title(histogram, 1, f"{summary['runs']} runs")

@@ -32,7 +32,7 @@ def draw(
     for row, (table, borders, view) in enumerate(views):
         for column, (theory, form) in enumerate(_FORMS.items()):
             panel = axes[2 * row + column]
-            maps.paint_phases(panel, table, f"phase_{theory}")
+            handles += maps.paint_phases(panel, table, f"phase_{theory}")
             maps.hatch(panel, table, ~table["xi_is_covariance"], _HATCH, _HATCH_COLOUR)
             handles += _mark_spots(panel, table, theory)
             handles += maps.draw_borders(panel, borders)

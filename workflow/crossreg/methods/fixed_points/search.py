@@ -61,7 +61,7 @@ def find_roots(
     size, most_roots = len(network.species), 8 if grid else 256
 
     cell_parts, state_parts = [np.zeros(0, np.int64)], [np.zeros((0, size))]
-    for face in _faces(network, laws, grid):
+    for face in _faces(network, laws, grid) if rows else ():
         if not face.is_determined:
             continue
         unknowns = len(face.present)

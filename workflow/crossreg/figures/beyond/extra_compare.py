@@ -1,0 +1,170 @@
+"""Scenarios side by side: their maps, their shares of each phase, and their curves overlaid."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from pandas import DataFrame
+
+from crossreg.figures import maps, style
+from crossreg.figures.shares import plot_switching
+
+_MOST_COLUMNS = 6
+_SYMBOLS = {key: f"${key}$" for key in ("s", "a", "q_e", "q_r", "m_e", "m_r")}
+_LINES = ("-", "--", "-.", ":")
+
+
+def draw(
+    compare: DataFrame,
+    compare_maps: DataFrame,
+    compare_borders: DataFrame,
+    compare_switching: DataFrame,
+    compare_spectra: DataFrame,
+) -> Figure:
+    settings = compare.attrs["settings"]
+    scenarios = compare.set_index("scenario")
+    scenarios["label"] = [
+        name if name in settings["scenarios"] else _in_symbols(label)
+        for name, label in scenarios["label"].items()
+    ]
+    mapped = scenarios[scenarios["share_0"].notna()]
+    columns = _columns(len(mapped), settings)
+    side = min(style.PAGE / columns, 2.4)
+    has_curves = len(compare_switching) or len(compare_spectra)
+    heights = [
+        0.75 + math.ceil(len(mapped) / columns) * (side + 0.2) if len(mapped) else 0,
+        0.65 + 0.145 * len(mapped) if len(mapped) else 0,
+        4.3 + 0.16 * math.ceil(len(scenarios) / 3) if has_curves else 0,
+    ]
+    if not any(heights):
+        figure = Figure(figsize=(style.PAGE, 0.5))
+        figure.suptitle("The maps, kicks and spectra are skipped in every scenario.")
+        return figure
+    figure = Figure(figsize=(style.PAGE, sum(heights)))
+    shown = [height for height in heights if height]
+    parts = iter(figure.subfigures(len(shown), 1, squeeze=False, height_ratios=shown).flat)
+    if len(mapped):
+        _draw_maps(next(parts), mapped, columns, compare_maps, compare_borders, settings["used"])
+        _draw_shares(next(parts).subplots(), mapped)
+    if has_curves:
+        _draw_curves(next(parts), scenarios, compare_switching, compare_spectra)
+    return figure
+
+
+def _in_symbols(label: str) -> str:
+    pairs = (part.partition(" = ") for part in label.split(", "))
+    return ", ".join(f"{_SYMBOLS.get(key, key)} = {value}" for key, _, value in pairs)
+
+
+def _columns(count: int, settings: dict[str, Any]) -> int:
+    """In a sweep, a column for each value of the last key."""
+    last = len([[], *settings["sweep"].values()][-1])
+    if 1 < last <= _MOST_COLUMNS and not settings["scenarios"]:
+        return last
+    return max(1, min(count, _MOST_COLUMNS, max(3, math.ceil(math.sqrt(count)))))
+
+
+def _draw_maps(
+    part: SubFigure,
+    scenarios: DataFrame,
+    columns: int,
+    cells: DataFrame,
+    borders: DataFrame,
+    used: dict[str, Any],
+) -> None:
+    axes = list(part.subplots(math.ceil(len(scenarios) / columns), columns, squeeze=False).flat)
+    handles: list[Any] = [*maps.phase_handles()]
+    for index, (name, row) in enumerate(scenarios.iterrows()):
+        panel, table = axes[index], cells[cells["scenario"] == name]
+        table.attrs["settings"] = own = used[name]["phase_map"]
+        handles += maps.paint_phases(panel, table, "phase")
+        handles += maps.draw_borders(panel, borders[borders["scenario"] == name])
+        heading = row["label"]
+        if heading == name:
+            changed = [
+                f"{_SYMBOLS.get(k, k)} = {v:g}" for k, v in own["changed_parameters"].items()
+            ]
+            changed += ["another model"] if own["model"] else []
+            heading = "\n".join([name, *textwrap.wrap(", ".join(changed), 150 // columns)])
+        panel.set_title(heading, size=9 if columns < 5 else 7.5, pad=3)
+        panel.tick_params(labelsize=8 if columns < 5 else 6.5, pad=1.5)
+        panel.locator_params(nbins=4)
+        panel.set_xlabel(style.PSI_R if index >= len(scenarios) - columns else "", labelpad=1)
+        panel.set_ylabel("" if index % columns else style.PSI_E, labelpad=1)
+    for unused in axes[len(scenarios) :]:
+        unused.remove()
+    style.legend_below(part, 5, handles)
+
+
+def _draw_shares(axes: Axes, scenarios: DataFrame) -> None:
+    left, rows = np.zeros(len(scenarios)), np.arange(len(scenarios))
+    for phase, colour in style.PHASES.items():
+        shares = 100 * scenarios[f"share_{phase}"].to_numpy()
+        bars = axes.barh(rows, shares, 0.85, left, color=colour)
+        labels = [f"{share:.0f}" if share >= 2.5 else "" for share in shares]
+        axes.bar_label(bars, labels, label_type="center", size=7)
+        left = left + shares
+    axes.set_yticks(rows, scenarios["label"], size=7.5)
+    axes.set(xlim=(0, 100), ylim=(rows[-1] + 0.5, -0.5), xlabel="share of the map, in %")
+    notes = [_extent_of_iv(row) for _, row in scenarios.iterrows()]
+    axes.secondary_yaxis("right").set_ticks(rows, notes, size=7.5)
+    axes.tick_params(axis="y", length=0)
+
+
+def _extent_of_iv(row: Any) -> str:
+    lowest = row["least_psi_e_IV"]
+    if np.isnan(lowest):
+        return ""
+    return rf"IV from $\psi_e$ = {lowest:.3g}" if np.isfinite(lowest) else "no IV"
+
+
+def _draw_curves(
+    part: SubFigure, scenarios: DataFrame, switching: DataFrame, spectra: DataFrame
+) -> None:
+    durations = sorted(set(switching["duration"]))
+    layout = [durations or [""], ["spectra"] * max(1, len(durations))]
+    axes = part.subplot_mosaic(
+        [row for row, table in zip(layout, (switching, spectra), strict=True) if len(table)]
+    )
+    handles, keys = [], []
+    for index, (name, row) in enumerate(scenarios.iterrows()):
+        cycles, place = divmod(index, len(style.SERIES))
+        look: dict[str, Any] = {"color": style.SERIES[place], "ls": _LINES[cycles % len(_LINES)]}
+        marker = style.MARKERS[(place + cycles) % len(style.MARKERS)]
+        sweeps = switching[switching["scenario"] == name].groupby("duration")
+        for duration, sweep in sweeps:
+            keys += plot_switching(axes[duration], sweep, "", marker=marker, **look)
+        if len(spectrum := spectra[spectra["scenario"] == name]):
+            _draw_spectrum(axes["spectra"], spectrum, marker, look)
+        label = row["label"] + (", no kicks" if durations and not len(sweeps) else "")
+        if lost := spectrum["runs_lost"].head(1).sum():
+            label += f" (spectrum: {lost} runs lost)"
+        handles.append(Line2D([], [], marker=marker, ms=3, label=label, **look))
+    if len(spectra):
+        # The power of runs that have died out is no reason to stretch the axis.
+        lowest = (
+            spectra["power_lna"] / spectra.groupby("scenario")["power_lna"].transform("first")
+        ).min()
+        axes["spectra"].set_ylim(bottom=lowest / 3)
+    for duration in durations:
+        axes[duration].set(title=f"$T_s$ = {duration:g}", xlim=(0, None))
+        axes[duration].xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    if durations:
+        axes[durations[0]].set_ylabel("switching probability $P_c$")
+    style.legend_below(part, 3, [*handles, *keys])
+
+
+def _draw_spectrum(axes: Axes, spectrum: DataFrame, marker: str, look: dict[str, Any]) -> None:
+    """On logarithmic axes, since the scenarios' time scales and resonances differ widely."""
+    scaled = spectrum[["power_lna", "power_sim", "power_sem"]] / spectrum["power_lna"].iloc[0]
+    omega, (theory, runs, error) = spectrum["omega"][1:], (scaled[key][1:] for key in scaled)
+    axes.plot(omega, theory, lw=0.8, **look)
+    dots = {"color": look["color"], "marker": marker, "ls": "", "ms": 1.5, "capsize": 0}
+    style.error_bars(axes, omega, runs, runs - error, runs + error, elinewidth=0.3, **dots)
+    axes.set(xscale="log", yscale="log", xlabel=r"angular frequency $\omega$, per unit $t$")
+    axes.set(ylabel=r"$P_E(\omega)\, /\, P_E^\mathrm{LNA}(0)$", title="runs (dots) and LNA (lines)")

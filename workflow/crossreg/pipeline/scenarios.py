@@ -1,0 +1,82 @@
+"""Scenarios: the config with a part replaced, by name or by a sweep."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import reduce
+from typing import Any, NamedTuple
+
+from crossreg.errors import InputError, suggest
+from crossreg.pipeline.config import Config, ParameterSet, load_config, merge
+
+MOST_SCENARIOS = 100
+_WHOLE_RUN = ("scenario", "scenarios", "sweep", "limits", "figures")
+
+
+class Scenario(NamedTuple):
+    label: str
+    config: Config
+
+
+def scenarios_of(config: Config) -> dict[str, Scenario]:
+    """By the name of their folder: the named ones, then each combination of the swept values."""
+    swept = math.prod(map(len, config.sweep.values())) if config.sweep else 0
+    if (count := len(config.scenarios) + swept) > MOST_SCENARIOS:
+        raise InputError(f"config: sweep and scenarios make {count}; the most is {MOST_SCENARIOS}")
+    found = {
+        name: Scenario(name, _overridden(config, part or {}, f"scenarios.{name}"))
+        for name, part in config.scenarios.items()
+    }
+    for values in itertools.product(*config.sweep.values()) if config.sweep else ():
+        chosen = dict(zip(config.sweep, values, strict=True))
+        label = ", ".join(f"{key} = {value!r}".removesuffix(".0") for key, value in chosen.items())
+        part = merge(_as_config(config, key, value) for key, value in chosen.items())
+        # No named scenario can have a "=".
+        found[label.replace(" ", "")] = Scenario(
+            label, _overridden(config, part, f"sweep at {label}")
+        )
+    return found
+
+
+def chosen_scenario(config: Config) -> Config:
+    """The config of the run: with the part that `scenarios` has under the name `scenario`."""
+    if config.scenario not in config.scenarios:
+        return config
+    return scenarios_of(config)[config.scenario].config
+
+
+def swept_value(config: Config, key: str) -> Any:
+    """What a scenario has for a key of the sweep; for a parameter, what its phase map has."""
+    values = config.model_dump()
+    if key in ParameterSet.model_fields:
+        return values["parameter_sets"][values["phase_map"]["parameter_set"]][key]
+    with suppress(KeyError, TypeError):
+        return reduce(lambda section, step: section[step], key.split("."), values)
+    return config.model_parameters.get(key, math.nan)
+
+
+def _as_config(config: Config, key: str, value: float) -> dict[str, Any]:
+    if key in ParameterSet.model_fields:
+        return {"parameter_sets": {name: {key: value} for name in config.parameter_sets}}
+    if "." in key or key == "seed":
+        part: Any = value
+        for step in reversed(key.split(".")):
+            part = {step: part}
+        return dict(part)
+    if key in ("psi_r", "psi_e"):
+        raise InputError(f"config: sweep: each experiment has its own {key}; write spectrum.{key}")
+    if not config.model:
+        hint = suggest(key, ParameterSet.model_fields)
+        raise InputError(f"config: sweep: unknown parameter '{key}'; {hint}")
+    return {"model_parameters": {key: value}}
+
+
+def _overridden(config: Config, part: Mapping[str, Any], place: str) -> Config:
+    for key in part.keys() & _WHOLE_RUN:
+        raise InputError(f"config: {place}: '{key}' belongs to the whole run, not to a scenario")
+    try:
+        changed = load_config(config.model_dump(mode="json"), part)
+    except InputError as error:
+        raise InputError(str(error).replace("config:", f"config: {place}:", 1)) from None
+    return changed.model_copy(update={"scenarios": {}, "sweep": {}})

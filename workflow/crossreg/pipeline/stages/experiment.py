@@ -1,0 +1,198 @@
+"""An experiment: the rule for its tasks, and the rule that gathers their chunks."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from crossreg.errors import inside
+from crossreg.experiments.following import Absent
+from crossreg.experiments.task import Task
+from crossreg.io.atomic import atomic_path
+from crossreg.pipeline import freshness, warm_up
+from crossreg.pipeline.fingerprint import code_fingerprint, fingerprint
+from crossreg.pipeline.stages.stage import TableStage, exit_on_error, minutes
+from crossreg.pipeline.tasks import (
+    JOB_MEMORY_MB,
+    Planned,
+    check_total_work,
+    seconds_of,
+    task_fingerprint,
+)
+
+if TYPE_CHECKING:
+    from crossreg.pipeline.plan import Plan
+
+_SHORT_SECONDS = 60
+
+
+@dataclass(eq=False)
+class Gathering(TableStage):
+    """An experiment's tables, for the run's own config or for one scenario."""
+
+    scenario: str | None = None
+
+    @property
+    def outputs(self) -> dict[str, str]:
+        if self.scenario is None:
+            return super().outputs
+        patterns = getattr(self.plan.rules, f"gather_scenario_{self.name}").output
+        return {
+            name: str(path).replace("{scenario}", self.scenario) for name, path in patterns.items()
+        }
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} in {self.scenario}" if self.scenario else self.name
+
+    @property
+    def lacks(self) -> str:
+        is_planned = self.name in self.plan.configured[self.scenario]
+        return "" if is_planned else "the config has no own_model.file"
+
+    @property
+    def configured(self) -> Planned:
+        return self.plan.configured[self.scenario][self.name]
+
+    @property
+    def fingerprint(self) -> str:
+        return self.configured.fingerprint
+
+    @cached_property
+    def _adapted(self) -> Planned | str:
+        """The experiment as it will run, or else why it will not."""
+        if self.lacks or not self.configured.settings.enabled:
+            return self.lacks or f"{self.name}.enabled is false"
+        if not self.configured.follows:
+            return self.configured
+        # The search takes seconds, and each job on a cluster must come to the same result.
+        key = fingerprint(self.fingerprint, code_fingerprint(Planned.__module__))
+        memo = Path(freshness.STATE, "adapted", f"{key}.json")
+        try:
+            stored = json.loads(memo.read_bytes())
+        except (OSError, ValueError):
+            warm_up.start_in_background()
+            try:
+                with self._blame():
+                    stored = self.configured.adapted().to_json()
+            except Absent as reason:
+                stored = str(reason)
+            with suppress(OSError), atomic_path(memo) as scratch:
+                scratch.write_text(json.dumps(stored))
+        return stored if isinstance(stored, str) else Planned.from_json(stored)
+
+    @contextmanager
+    def _blame(self) -> Iterator[None]:
+        with (
+            exit_on_error(),
+            inside(f"scenario {self.scenario}") if self.scenario else nullcontext(),
+        ):
+            yield
+
+    @property
+    def skipped(self) -> str:
+        return self._adapted if isinstance(self._adapted, str) else ""
+
+    @property
+    def planned(self) -> Planned:
+        self.refuse_if_skipped()
+        assert isinstance(self._adapted, Planned)
+        return self._adapted
+
+    @property
+    def result_mb(self) -> float:
+        return self.planned.result_mb
+
+    def checked_tasks(self) -> dict[str, Task]:
+        planned = self.planned
+        for note in planned.context.get("adaptations", ()):
+            self.plan.say(f"{self.title}: {note}.")
+        if self.stale_outputs:
+            warm_up.start_in_background()
+            with self._blame():
+                planned.check(self.plan.config.limits)
+        return planned.tasks
+
+
+class Experiment:
+    """Snakemake calls these functions while it builds the graph, for the files that are wanted."""
+
+    def __init__(self, plan: Plan, name: str) -> None:
+        self.plan, self.name = plan, name
+        self.gatherings = {
+            scenario: Gathering(plan, name, scenario) for scenario in plan.configured
+        }
+        self._tasks: dict[str, Task] = {}
+
+    def _gathering(self, wildcards: Any) -> Gathering:
+        scenario = wildcards.get("scenario")
+        if scenario not in self.gatherings:
+            sys.exit(f"Error: config: neither `scenarios` nor `sweep` gives '{scenario}'")
+        return self.gatherings[scenario]
+
+    def scenarios(self, wildcards: Any) -> list[str]:
+        """Those in which it can be made."""
+        stages = self.plan.made(self.gatherings[name] for name in self.plan.scenarios)
+        with exit_on_error(), inside(f"config: {self.name}, in all scenarios"):
+            stale = [stage.planned for stage in stages if stage.stale_outputs]
+            check_total_work(stale, self.plan.config.limits)
+        return [str(stage.scenario) for stage in stages]
+
+    def tasks(self, wildcards: Any) -> list[str]:
+        self._tasks |= (tasks := self._gathering(wildcards).checked_tasks())
+        return list(tasks)
+
+    def stamp(self, wildcards: Any) -> Any:
+        return self._gathering(wildcards).stamp(wildcards)
+
+    def job(self, wildcards: Any, input: Any) -> str:
+        stage = self._gathering(wildcards)
+        described = {
+            "planned": stage.planned.to_json(),
+            "chunks": str(Path(input.chunks[0]).parent),
+            "tables": list(stage.outputs),
+            "fingerprint": stage.fingerprint,
+        }
+        return json.dumps(described)
+
+    def memory(self, wildcards: Any, attempt: int) -> int:
+        tasks = self._gathering(wildcards).planned.tasks.values()
+        return attempt * math.ceil(JOB_MEMORY_MB + 2 * max(task.cost().result_mb for task in tasks))
+
+    def runtime(self, wildcards: Any, attempt: int) -> int:
+        planned = self._gathering(wildcards).planned
+        return minutes(0.02 * len(planned.tasks) + 0.05 * planned.result_mb, attempt)
+
+    def _task(self, wildcards: Any) -> Task:
+        # On a cluster's node, a chunk is asked for without its tables.
+        for stage in self.gatherings.values():
+            if wildcards.task not in self._tasks and not stage.skipped:
+                self._tasks |= stage.planned.tasks
+        return self._tasks[wildcards.task]
+
+    def task_job(self, wildcards: Any) -> str:
+        task = self._task(wildcards)
+        described = {
+            "module": task.function.__module__,
+            "function": task.function.__name__,
+            "arguments": task.arguments,
+            "fingerprint": task_fingerprint(task),
+        }
+        return json.dumps(described, sort_keys=True)
+
+    def task_group(self, wildcards: Any) -> str | None:
+        """On a cluster, short tasks share a submission."""
+        return "short" if seconds_of(self._task(wildcards).cost()) < _SHORT_SECONDS else None
+
+    def task_memory(self, wildcards: Any, attempt: int) -> int:
+        return attempt * math.ceil(JOB_MEMORY_MB + self._task(wildcards).cost().memory_mb)
+
+    def task_runtime(self, wildcards: Any, attempt: int) -> int:
+        return minutes(seconds_of(self._task(wildcards).cost()), attempt)
