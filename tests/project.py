@@ -13,6 +13,7 @@ import numpy as np
 from crossreg import read_table
 
 CHECKOUT = Path(__file__).parents[1]
+TARGETS = ("all", "paper", "own", "compare")
 
 
 class Project:
@@ -72,7 +73,7 @@ def run(command, folder, env=None):
 def jobs_in(log):
     """How many jobs of each rule a log shows, apart from the targets."""
     rules = Counter(re.findall(r"^\s*(?:local)?rule (\w+):$", log, re.MULTILINE))
-    return {rule: count for rule, count in rules.items() if rule not in ("all", "paper", "own")}
+    return {rule: count for rule, count in rules.items() if rule not in TARGETS}
 
 
 def assert_same_table(actual, expected, rtol=1e-9):

@@ -15,7 +15,7 @@ LAYERS = {
     "tcells": (SCIENCE, {"pydantic", *HEAVY}),
     "experiments": (SCIENCE, HEAVY),
     "figures": (set(), {"llvmlite", "numba", "pyarrow", "snakemake"}),
-    "claims": (set(), HEAVY - {"pandas"}),
+    "claims": ({"tcells"}, HEAVY - {"pandas"}),
     "report": (set(), HEAVY - {"pandas"}),
     "pipeline": ({*SCIENCE, "experiments", "figures", "claims", "report"}, set()),
 }

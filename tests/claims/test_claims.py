@@ -7,7 +7,7 @@ import pytest
 
 from crossreg import read_table
 from crossreg.claims.verdicts import judge_all
-from crossreg.report.page import Panel, render_page
+from crossreg.report.page import Departures, Panel, render_page
 from crossreg.table import Table, columns
 
 
@@ -113,9 +113,10 @@ def test_report_is_self_contained_and_complete(finished, tables):
 def test_users_text_stays_text_in_the_report(tables):
     markup = "<script>{{ 7 * 7 }}</script>"
     panel = Panel("figure", b"", markup, {"file": markup})
-    page = render_page([panel], tables["claims"], [], {"seed": 1, "model": markup}, "0")
+    departures = Departures(False, {markup: {"s": 2}}, [("escape", markup)], {markup: ["cycle"]})
+    page = render_page([panel], tables["claims"], [], {"seed": 1, "model": markup}, "0", departures)
     assert "<script>" not in page
-    assert page.count("&lt;script&gt;{{ 7 * 7 }}") == 5
+    assert page.count("&lt;script&gt;{{ 7 * 7 }}") == 8
 
 
 def test_snakemake_report(project):

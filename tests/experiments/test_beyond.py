@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from crossreg import cross_regulation, solve_ode
-from crossreg.experiments.beyond import fate_map, forcing
+from crossreg.experiments.beyond import controls, fate_map, forcing
 from crossreg.experiments.beyond.cycle_map import cycles_of
 from crossreg.experiments.paper import perturbation
 from crossreg.methods.ode.oscillation import mean_period
@@ -23,6 +23,7 @@ def test_cycles_beside_the_responsive_state_and_elsewhere():
     found = cycles_of(survey, settle=3000)
     assert found["phase"].tolist() == ["I", "I", "IV", "I", "II", "I"]
     assert found["has_cycle"].tolist() == [True, True, True, False, False, False]
+    assert found["outcome"].tolist() == [*["cycle"] * 3, "rest", "rest", "no start"]
     first = [found[key][0] for key in ("period", "E_low", "E_high")]
     np.testing.assert_allclose(first, [30.501432, 30.503, 3578.43], rtol=1e-3)
 
@@ -79,3 +80,8 @@ def test_scores_by_hand():
     score = fate_map._score(cells, "mean_field")
     assert score["right_tolerance"] == score["right_fate"] == 23 / 30
     assert score["right_fate_sem"] == pytest.approx(np.sqrt((16 + 25) / 9) / 30)
+
+
+def test_a_size_without_a_tolerant_point_is_marked():
+    table = controls.scale_correction(at(0.1, 5), [1, 10])
+    assert np.isnan([table["first_order"], table["resummed"]]).all()

@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 
+from closed_form import MeanField
 from crossreg import InputError
+from crossreg.experiments.following import Absent
 from crossreg.experiments.own import own_map
 from crossreg.experiments.setup import source_of
 from crossreg.pipeline.config import load_config
 from crossreg.pipeline.tasks import plan_experiments
+from crossreg.tcells.published import MAP_SET
 from networks import SIGMAS
 
 OWN = """
@@ -18,6 +21,7 @@ own_spectrum: {runs: 200, samples: 512}
 """
 
 
+@pytest.mark.slow
 def test_own_model_gets_its_three_figures_and_reruns_when_it_changes(fresh):
     file = "my $(model) 'x'.yaml"
     (fresh.root / "config/models/brusselator.yaml").rename(fresh.root / file)
@@ -66,18 +70,36 @@ NO_MAP = {"own_map": {"enabled": False}}
         ([{"model": "hypergeometric", "parameter_sets": {"map": {"s": 6}}}], "requires s <= 5"),
         ([{"own_model": {"file": "nowhere.yaml"}}], "own_model: nowhere.yaml is neither"),
         ([BRUSSELATOR], "own_map: give two different parameters"),
-        (
-            [BRUSSELATOR, NO_MAP, {"own_model": {"parameters": {"b": 3}}}],
-            "own_spectrum: .* no stable",
-        ),
         ([BRUSSELATOR, NO_MAP, {"own_spectrum": {"species": "x"}}], "did you mean 'X'"),
     ],
 )
 def test_a_model_that_does_not_fit_is_refused(layers, message):
     def check(config):
         for key, planned in plan_experiments(config).items():
-            if key.startswith("own_"):
+            if key.startswith("own_") and planned.settings.enabled:
                 planned.check(config.limits)
 
     with pytest.raises(InputError, match=message):
         check(load_config(*layers))
+
+
+def own_experiment(key, *layers):
+    return plan_experiments(load_config(*layers))[key].adapted()
+
+
+def test_a_model_without_a_stable_point_has_no_spectrum():
+    with pytest.raises(Absent, match="no stable fixed point"):
+        own_experiment("own_spectrum", BRUSSELATOR, {"own_model": {"parameters": {"b": 3}}})
+
+
+def test_a_whole_number_parameter_is_an_axis():
+    axes = {"x": {"parameter": "s", "range": [1, 4]}, "y": {"parameter": "psi_r", "range": [0, 8]}}
+    model = {"own_model": {"file": "cross-regulation"}}
+    planned = own_experiment("own_map", model, {"own_map": {**axes, "cells": [200, 4]}})
+    planned.check(load_config().limits)
+    (task,) = planned.tasks.values()
+    cells = task.function(**task.arguments)
+    assert cells["x"].tolist() == [1, 2, 3, 4] * 4
+    names = {"I": "E", "II": "E+R", "III": "E; E+R", "IV": "none"}
+    for s, psi_r, stable in zip(cells["x"], cells["y"], cells["stable"], strict=True):
+        assert stable == names[MeanField(MAP_SET | {"s": s}).phase(psi_r, 8.29)]

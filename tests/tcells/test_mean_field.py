@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, minimize_scalar
 
+from closed_form import MeanField
 from crossreg import cross_regulation, fixed_points, limit_cycle, phase_of, solve_ode
 from crossreg.experiments.paper.perturbation import mean_field_threshold
 from crossreg.experiments.paper.phase_map import centres, classify
@@ -12,6 +14,7 @@ from crossreg.methods.ode.flow import flow
 from crossreg.tcells.borders import trace_borders
 from crossreg.tcells.fates import fates_by_basin
 from crossreg.tcells.points import start_tolerant
+from crossreg.tcells.published import has_published_rates
 from networks import fluctuation, network_of
 
 
@@ -182,3 +185,39 @@ def test_three_roots_on_one_face():
 def test_a_line_of_fixed_points_is_named():
     sir = network_of({"S": 99, "I": 1, "R": 0}, "S + I -> 2 I : S * I", "I -> R : I")
     assert degenerate_faces(sir) == [("S", "R")]
+
+
+def test_a_stiff_solution_is_marked_and_the_others_go_on():
+    network = network_of({"E": 1, "R": 0}, "0 -> E : 1 + k * R", "E -> 0 : (1 + k * R) * E", k=1e12)
+    ends = flow(network, np.array([[5.0, 1], [5.0, 0]]), 1)
+    assert np.isnan(ends[0]).all()
+    assert ends[1, 0] == pytest.approx(1 + 4 / np.e)
+    assert fates_by_basin(network, ends[:1], []).tolist() == ["stiff"]
+
+
+def test_a_cell_on_a_border_is_marked_marginal():
+    cells = classify(cross_regulation(s=2), np.array([[1.2, 1.25, 1.3]]), np.full((1, 3), 5.0))
+    assert cells["marginal"].tolist() == [False, True, False]
+    assert cells["phase"].tolist() == ["I", "I", "II"]
+
+
+def test_the_shipped_rates_are_the_published_ones():
+    assert has_published_rates(cross_regulation(s=5))
+    assert not has_published_rates(cross_regulation().with_forcing("a", 0, 0))
+
+
+def test_a_cycle_whose_troughs_are_far_below_one_cell():
+    network = cross_regulation(m_r=0.004, psi_r=0.2, psi_e=12)
+    cycle = limit_cycle(network, [100, 3000], settle=12_000)
+    field, scale = MeanField(network.parameters), np.array([1e-3, 5e-4])
+    expected = solve_ivp(
+        lambda t, logs: field.growth(*np.exp(logs), *(field.per_psi * [0.2, 12])[::-1]),
+        (0, cycle.period),
+        np.log(cycle.states[0] * scale),
+        method="DOP853",
+        rtol=1e-11,
+        atol=1e-11,
+        t_eval=cycle.times,
+    )
+    assert cycle.lowest[0] < 1e-12, "the absolute tolerance of the integrator"
+    np.testing.assert_allclose(cycle.states * scale, np.exp(expected.y.T), rtol=1e-4)

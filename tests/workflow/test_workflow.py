@@ -35,6 +35,7 @@ def test_tables_have_their_fixed_columns_and_metadata(finished):
     assert finished.table("spectrum")["power_lna"][0] == pytest.approx(3799.537)
 
 
+@pytest.mark.slow
 def test_tables_do_not_depend_on_chunks_cores_or_processor(project, finished):
     names = ["spectrum", "escape_times", "phase_map"]
     config = """

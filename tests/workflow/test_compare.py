@@ -1,0 +1,55 @@
+"""Scenarios and sweeps in one run."""
+
+import numpy as np
+import pytest
+
+from project import assert_same_table, jobs_in
+
+SWEEP = """
+scenarios: {as-printed: null}
+sweep: {s: [%s]}
+perturbation: {sweeps: [{duration: 50, kicks: [2, 6]}]}
+"""
+
+
+@pytest.mark.slow
+def test_a_sweep_shares_chunks_and_grows_by_the_new_value(project, finished):
+    first = jobs_in(project.run("compare", config=SWEEP % "3"))
+    assert [rule for rule in first if not rule.startswith("gather")] == ["draw_extra_compare"]
+    assert_same_table(project.table("spectrum", "scenarios/s=3"), finished.table("spectrum"), 0)
+
+    log = project.run("compare", config=SWEEP % "3, 2")
+    assert "Skipped perturbation in s=2: the model has no phase III" in log
+    assert {rule: n for rule, n in jobs_in(log).items() if "gather_scenario" in rule} == {
+        f"gather_scenario_{name}": 1 for name in ("phase_map", "atlas", "spectrum")
+    }
+    table = project.table("compare").to_pandas().set_index("scenario")
+    assert table["s"].to_dict() == {"as-printed": 3, "s=3": 3, "s=2": 2}
+    np.testing.assert_allclose(table.filter(like="share_").sum(axis=1), 1)
+    assert table["share_III"]["s=3"] == np.mean(finished.table("phase_map")["phase"] == "III")
+    assert (table["share_III"]["s=2"], table["least_psi_e_III"]["s=2"]) == (0, np.inf)
+    assert set(project.table("compare_switching")["scenario"]) == {"as-printed", "s=3"}
+
+    project.run(config=SWEEP % "3, 2")
+    section = (project.root / "results/report.html").read_text().split('<h2 id="scenarios">')[1]
+    assert section.index("extra_compare") < section.index("s = 2") < section.index('id="claims"')
+
+
+def test_a_named_scenario_can_be_run_alone(fresh):
+    config = "{scenario: few, scenarios: {few: {rays: {points: 3}}}}"
+    fresh.run("gather_rays", config=config)
+    assert len(fresh.table("rays", "few")) == 3 * 3
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ("seed: 1", "neither `scenarios` nor `sweep`"),
+        ("{sweep: {seed: [1, 2, 3]}, limits: {jobs: 8}}", "in all scenarios: needs up to"),
+    ],
+)
+def test_what_cannot_be_compared_is_refused(fresh, config, message):
+    result = fresh.attempt("compare", config=config)
+    assert result.returncode != 0
+    assert message in result.stdout
+    assert not (fresh.root / "results").exists()
