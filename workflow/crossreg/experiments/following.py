@@ -120,9 +120,10 @@ class Guide:
     def moving(self, point: P, chosen: P) -> P:
         if chosen != point:
             how = "rescaled" if chosen == self.rescaled(point) else "moved"
+            before, after = (phase_of(self.here(place)) for place in (point, chosen))
+            why = "unsuited here" if before == after else f"here in phase {before}"
             self.notes.append(
-                f"{label(point)}, here in phase {phase_of(self.here(point))}, is {how} to "
-                f"{label(chosen)} in phase {phase_of(self.here(chosen))}"
+                f"{label(point)}, {why}, is {how} to {label(chosen)} in phase {after}"
             )
         return chosen
 

@@ -1,5 +1,6 @@
 """The lines under a figure that say how it departs from the paper."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-_POINTS, _LINE_INCHES, _CHARACTERS_PER_INCH = 7, 0.118, 23
+_POINTS, _CHARACTERS_PER_INCH = 7, 23
+_MARGIN = 0.06  # inches
 
 
 def footnotes(settings: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -33,7 +35,10 @@ def write_below(figure: Figure, notes: list[str]) -> Bbox | None:
     for legend in figure.legends:
         legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     width, height = figure.get_size_inches()
-    lines = textwrap.wrap(" ".join(notes), int(_CHARACTERS_PER_INCH * width))
+    # A value stays on the line of its name.
+    text = re.sub(r"\S+ = |\[\S+, ", lambda part: part[0].replace(" ", "\xa0"), " ".join(notes))
+    lines = textwrap.fill(text, int(_CHARACTERS_PER_INCH * width), break_on_hyphens=False)
     look: dict[str, Any] = {"size": _POINTS, "va": "top", "color": "#333333", "in_layout": False}
-    figure.text(0.06 / width, -0.02 / height, "\n".join(lines), parse_math=False, **look)
-    return Bbox([[0, -0.07 - _LINE_INCHES * len(lines)], [width, height]])
+    written = figure.text(_MARGIN / width, -0.02 / height, lines, parse_math=False, **look)
+    box = written.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
+    return Bbox([[0, box.y0 - _MARGIN], [max(width, box.x1 + _MARGIN), height]])
