@@ -103,3 +103,12 @@ def test_a_whole_number_parameter_is_an_axis():
     names = {"I": "E", "II": "E+R", "III": "E; E+R", "IV": "none"}
     for s, psi_r, stable in zip(cells["x"], cells["y"], cells["stable"], strict=True):
         assert stable == names[MeanField(MAP_SET | {"s": s}).phase(psi_r, 8.29)]
+
+
+def test_a_model_with_time_in_its_rates_keeps_its_runs(tmp_path):
+    (tmp_path / "m.yaml").write_text("species: {X: 1}\nreactions: [{equation: 0 -> X, rate: t}]")
+    model = {"own_model": {"file": str(tmp_path / "m.yaml")}}
+    own_experiment("own_runs", model).check(load_config().limits)
+    for key in ("own_map", "own_spectrum"):
+        with pytest.raises(Absent, match="time"):
+            own_experiment(key, model)

@@ -53,6 +53,8 @@ def find_roots(
     `grid` gives parameters as arrays [row, cell]. The cells of a row must lie along a line, and
     share `starts` starts; rows are independent.
     """
+    if network.depends_on_time:
+        raise InputError("a model whose rates depend on time has no fixed points")
     grid = dict(zip(grid, np.broadcast_arrays(*grid.values()), strict=True)) if grid else {}
     rows, cells = next(iter(grid.values())).shape if grid else (1, 1)
     laws = conservation_laws(network.stoichiometry)
@@ -123,8 +125,6 @@ def _compile_residuals(
 
 def _faces(network: Network, laws: np.ndarray, grid: Mapping[str, np.ndarray]) -> Iterator[_Face]:
     size, stoichiometry = len(network.species), network.stoichiometry
-    if network.depends_on_time:
-        raise InputError("a model whose rates depend on time has no fixed points")
     if size > MAX_SPECIES:
         raise InputError(f"fixed points are found for up to {MAX_SPECIES} species, not {size}")
     # Which reactions can fire on a face is read off scattered states and cells.
