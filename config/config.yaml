@@ -219,7 +219,7 @@ controls:
 
 atlas:
   enabled: true
-  parameter_set: map
+  parameter_set: null # that of phase_map
   reach: 1000
 
 # Any model of your own: `snakemake own`. config/brusselator.yaml is an example.

@@ -4,6 +4,7 @@ from crossreg import InputError
 from crossreg.locations import CONFIGS
 from crossreg.pipeline.config import load_config, load_config_files
 from crossreg.pipeline.scenarios import scenarios_of, swept_value
+from crossreg.pipeline.tasks import plan_experiments
 
 
 def test_a_sweep_is_every_combination():
@@ -43,3 +44,8 @@ def test_the_shipped_example():
 def test_a_mistake_is_named(layer, message):
     with pytest.raises(InputError, match=message):
         scenarios_of(load_config(layer))
+
+
+def test_the_atlas_is_that_of_the_compared_map():
+    planned = plan_experiments(load_config({"phase_map": {"parameter_set": "fluctuation"}}))
+    assert planned["atlas"].setup.parameters == planned["phase_map"].setup.parameters

@@ -46,7 +46,9 @@ class Planned:
         if is_for_own_model(key):
             # Its `adapt` always runs, and looks at no set of the paper's.
             return cls(settings, _own_setup(key, config), {}, follows="map")
-        name, chosen = settings.parameter_set, config.parameter_sets[settings.parameter_set]
+        name = settings.parameter_set or dict(config)["phase_map"].parameter_set
+        settings = settings.model_copy(update={"parameter_set": name})
+        chosen = config.parameter_sets[name]
         published = name if name in SETS else settings.published_set
         setup = _paper_setup(key, config, chosen.model_dump(exclude={*UNITS}))
         context = {

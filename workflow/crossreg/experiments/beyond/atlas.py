@@ -1,12 +1,12 @@
 """Which phases a model has at all, and where: over a far wider plane than the maps."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from crossreg.experiments.settings import Experiment
+from crossreg.experiments.settings import Optional
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
 from crossreg.experiments.values import REAL, Name
@@ -14,11 +14,13 @@ from crossreg.table import Columns, columns
 from crossreg.tcells.atlas import PHASES, REACH, chart
 
 
-class Settings(Experiment):
+class Settings(Optional):
     """Where each phase exists, for the comparison of scenarios."""
 
-    parameter_set: Name = "map"
-    """The entry of `parameter_sets` to use."""
+    published_set: ClassVar[str] = "map"
+
+    parameter_set: Name | None = None
+    """The entry of `parameter_sets` to use; that of `phase_map` if null."""
     reach: Annotated[float, Field(ge=2, le=1e6), REAL] = REACH
     """The search goes up to ψ_e a q_e/m_e = reach, and ψ_r a q_r/m_r = 30 × reach."""
 
