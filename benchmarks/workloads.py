@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crossreg import Network, cross_regulation
-from crossreg.model.network import parse_equation
+from crossreg.model.parser import parse_equation
 
 # An equation, and a mass-action constant (the rate is it times the reactants' falling factorials)
 # or a formula in the species alone.

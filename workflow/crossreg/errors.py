@@ -1,7 +1,7 @@
 """Errors that are shown to users as one message, without a traceback."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 
@@ -34,3 +34,9 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if nearest:
         return f"did you mean '{by_lower_case[nearest[0]]}'?"
     return f"known are {', '.join(names[:30]) or 'none'}{', ...' if len(names) > 30 else ''}"
+
+
+def require_known(keys: Iterable[str], known: Collection[str], kind: str) -> None:
+    for key in keys:
+        if key not in known:
+            raise InputError(f"unknown {kind} '{key}'; {suggest(key, known)}")

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crossreg.errors import InputError, inside, suggest
+from crossreg.errors import InputError, inside, require_known
 from crossreg.model.calculus import differentiate, unroll_powers, weighted_sum
 from crossreg.model.events import Event
 from crossreg.model.expression import (
@@ -28,7 +28,7 @@ from crossreg.model.expression import (
     number,
     substitute,
 )
-from crossreg.model.parser import NAME, parse_expression
+from crossreg.model.parser import NAME, parse_equation, parse_expression
 
 # Kernels hold counts as doubles, which are exact up to here.
 MAX_COUNT = 2**53
@@ -129,7 +129,7 @@ class Network:
         return cls(title, dict(species), dict(parameters), tuple(built))
 
     def with_parameters(self, /, **values: float) -> Network:
-        _require_known(values, self.parameters, "parameter")
+        require_known(values, self.parameters, "parameter")
         return replace(
             self,
             parameters={**self.parameters, **values},
@@ -137,7 +137,7 @@ class Network:
         )
 
     def with_initial(self, /, **counts: float) -> Network:
-        _require_known(counts, self.initial, "species")
+        require_known(counts, self.initial, "species")
         return replace(
             self, initial={**self.initial, **counts}, initial_rules=self._rules_without(counts)
         )
@@ -152,7 +152,7 @@ class Network:
 
     def with_forcing(self, parameter: str, amplitude: float, omega: float) -> Network:
         """The network with `parameter` times 1 + amplitude · sin(omega · t) in every rate."""
-        _require_known([parameter], self.parameters, "parameter")
+        require_known([parameter], self.parameters, "parameter")
         wave = ONE + name(AMPLITUDE) * Expr("sin", name(OMEGA) * name(TIME))
         forced = {name(parameter): name(parameter) * wave}
         reactions = tuple(replace(r, rate=substitute([r.rate], forced)[0]) for r in self.reactions)
@@ -160,7 +160,7 @@ class Network:
         return replace(self, reactions=reactions, parameters=parameters)
 
     def species_index(self, species: str) -> int:
-        _require_known([species], self.initial, "species")
+        require_known([species], self.initial, "species")
         return self.species.index(species)
 
     @property
@@ -268,27 +268,3 @@ def check_size(species: int, reactions: int) -> None:
     ]:
         if not 1 <= count <= limit:
             raise InputError(f"the model has {count} {kind}; it needs from 1 to {limit}")
-
-
-def parse_equation(text: str, species: Collection[str]) -> tuple[dict[str, int], dict[str, int]]:
-    """The reactants and products of an equation such as "E + R -> 2 R" or "E -> 0"."""
-    sides = text.split("->")
-    if len(sides) != 2 or "<" in text:
-        raise InputError(f"{text!r} must have the form 'reactants -> products'")
-    counted: tuple[dict[str, int], dict[str, int]] = ({}, {})
-    for side, counts in zip(sides, counted, strict=True):
-        if side.strip() in ("", "0", "∅"):
-            continue
-        for term in side.split("+"):
-            parts = re.fullmatch(rf"(?:([0-9]{{1,6}})\s*\*?\s*)?({NAME})", term.strip())
-            if not parts:
-                raise InputError(f"{term.strip()!r} must be a species, or a whole number and one")
-            _require_known([parts[2]], species, "species")
-            counts[parts[2]] = counts.get(parts[2], 0) + int(parts[1] or 1)
-    return counted
-
-
-def _require_known(keys: Iterable[str], known: Collection[str], kind: str) -> None:
-    for key in keys:
-        if key not in known:
-            raise InputError(f"unknown {kind} '{key}'; {suggest(key, known)}")

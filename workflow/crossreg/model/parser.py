@@ -1,12 +1,12 @@
-"""Text to rate expressions. The text is matched against a whitelist and never evaluated."""
+"""Text to rate expressions and equations. It is matched against a whitelist, never evaluated."""
 
 import ast
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import reduce
 
-from crossreg.errors import InputError, suggest
+from crossreg.errors import InputError, require_known, suggest
 from crossreg.model.expression import Expr, number
 
 MAX_LENGTH = 4000
@@ -103,3 +103,21 @@ def _call(function: str, args: list[Expr]) -> Expr:
             f"{function}() takes {_ARGUMENT_COUNTS[function]} argument(s), not {len(args)}"
         )
     return Expr(function, *args)
+
+
+def parse_equation(text: str, species: Collection[str]) -> tuple[dict[str, int], dict[str, int]]:
+    """The reactants and products of an equation such as "E + R -> 2 R" or "E -> 0"."""
+    sides = text.split("->")
+    if len(sides) != 2 or "<" in text:
+        raise InputError(f"{text!r} must have the form 'reactants -> products'")
+    counted: tuple[dict[str, int], dict[str, int]] = ({}, {})
+    for side, counts in zip(sides, counted, strict=True):
+        if side.strip() in ("", "0", "∅"):
+            continue
+        for term in side.split("+"):
+            parts = re.fullmatch(rf"(?:([0-9]{{1,6}})\s*\*?\s*)?({NAME})", term.strip())
+            if not parts:
+                raise InputError(f"{term.strip()!r} must be a species, or a whole number and one")
+            require_known([parts[2]], species, "species")
+            counts[parts[2]] = counts.get(parts[2], 0) + int(parts[1] or 1)
+    return counted

@@ -11,8 +11,8 @@ from crossreg.errors import InputError, inside, suggest
 from crossreg.io.numbers import read_real
 from crossreg.io.yaml_file import read_yaml
 from crossreg.model.expression import Evaluator, Expr, name, number
-from crossreg.model.network import Network, check_size, parse_equation
-from crossreg.model.parser import parse_expression
+from crossreg.model.network import Network, check_size
+from crossreg.model.parser import parse_equation, parse_expression
 
 _KEYS = ("name", "species", "parameters", "expressions", "reactions", "require")
 _REACTION_KEYS = ("name", "equation", "rate", "mass_action")
