@@ -91,7 +91,7 @@ def test_mass_action_counts_the_ways_to_choose_the_reactants(load, left, ways):
         ("reactions:", "reaction:", "did you mean 'reactions'"),
         ('"0.25"', '"0,25"', "parameters.gamma = 0,25 has a comma"),
         ('"0.25"', "1/0", "gamma must be a finite number"),
-        ("I: 1,", "I: 1.5,", "initial count of I"),
+        ("I: 1,", "I: -1,", "initial count of I"),
         ("I: 1,", "I: 1, I: 2,", "'species.I' is given twice"),
         ("N: 1e2", "N: 1e2, S: 3", "'S' is defined more than once"),
         ("N: 1e2", "N: 1e2, t: 3", "'t' cannot be a name"),
@@ -172,3 +172,13 @@ def test_a_few_imported_cells_do_not_make_a_clone_tolerant():
 def test_a_network_can_be_sent_to_another_process():
     network = load_model("thymic_influx")
     assert pickle.loads(pickle.dumps(network)).describe() == network.describe()
+
+
+def test_a_name_with_a_sign_is_told_what_a_name_may_have(tmp_path):
+    (tmp_path / "m.yaml").write_text(
+        "species: {CD4+: 10}\nreactions: [{equation: CD4+ -> 0, mass_action: 1}]"
+    )
+    with pytest.raises(
+        InputError, match=r"'CD4\+' cannot be a name: .* only letters, digits and _"
+    ):
+        load_model(tmp_path / "m.yaml")

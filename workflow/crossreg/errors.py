@@ -13,6 +13,10 @@ class InputError(CrossregError, ValueError):
     """A model, setting or file that cannot be used."""
 
 
+class UnknownFormat(InputError):
+    """A file that is in none of the formats that are read."""
+
+
 class SimulationError(CrossregError):
     """A computation that reached a state in which it cannot go on."""
 

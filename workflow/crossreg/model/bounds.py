@@ -1,4 +1,4 @@
-"""Upper bounds on rates over a stretch of time, by interval arithmetic."""
+"""Bounds on rates over a stretch of time, by interval arithmetic."""
 
 import math
 from collections.abc import Sequence
@@ -10,17 +10,52 @@ Interval = tuple[Expr, Expr]
 _INFINITY = number(math.inf)
 
 
-def upper_bounds(rates: Sequence[Expr], until: Expr) -> list[Expr]:
+def upper_bounds(rates: Sequence[Expr], until: Expr, tight: bool = False) -> list[Expr]:
     """Expressions in t and the state that no rate exceeds between t and `until`."""
+    return [high for _, high in intervals(rates, until, tight)]
+
+
+def intervals(roots: Sequence[Expr], until: Expr, tight: bool) -> list[Interval]:
+    """The loose bounds must stay as they are: a seed's runs depend on them."""
 
     def visit(node: Expr, args: list[Interval]) -> Interval:
         if node is name(TIME):
             return node, until
         if all(low is high for low, high in args):
             return node, node
-        return _interval(node, args)
+        return (tight and _tighter(node, args)) or _interval(node, args)
 
-    return [high for _, high in fold(rates, visit)]
+    return fold(roots, visit)
+
+
+def _tighter(node: Expr, args: list[Interval]) -> Interval | None:
+    low, high = args[0]
+    if node.op == "mul" and node.args[0] is node.args[1]:
+        least, most = _interval(Expr("abs", node.args[0]), args[:1])
+        return least * least, most * most
+    if node.op == "pow" and args[1][0] is args[1][1]:
+        # A whole exponent that an event sets, or that is too large to unroll, allows any base.
+        ends = [Expr("pow", base, node.args[1]) for base in (low, high)]
+        nearest_zero = Expr("pow", Expr("min", Expr("max", low, ZERO), high), node.args[1])
+        ends = [Expr("where", Expr("eq", end, end), end, nearest_zero) for end in ends]
+        return _hull([*ends, nearest_zero])
+    if node.op == "eq":
+        always = Expr("le", high, args[1][0]) * Expr("le", args[1][1], low)
+        return always, _interval(node, args)[1]
+    if node.op in ("sin", "cos"):
+        least, most = _hull([Expr(node.op, low), Expr(node.op, high)])
+        crest = math.pi / 2 if node.op == "sin" else 0
+        return (
+            Expr("where", _passes(low, high, crest + math.pi), number(-1), least),
+            Expr("where", _passes(low, high, crest), ONE, most),
+        )
+    return None
+
+
+def _passes(low: Expr, high: Expr, angle: float) -> Expr:
+    """Whether the interval holds that angle, give or take whole turns."""
+    first, last = ((end - number(angle)) / number(2 * math.pi) for end in (low, high))
+    return Expr("le", Expr("ceil", first), last)
 
 
 def _interval(node: Expr, args: list[Interval]) -> Interval:

@@ -1,6 +1,7 @@
 """Derivatives of rate expressions, and their preparation for the kernels."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from crossreg.model.expression import (
     ONE,
@@ -20,7 +21,11 @@ LARGEST_UNROLLED_POWER = 1024
 
 def differentiate(roots: Sequence[Expr], variable: str) -> list[Expr]:
     """The chain rule, node by node, so that derivatives share work with the rates."""
+    return list(_derivatives(tuple(roots), variable))
 
+
+@lru_cache(maxsize=128)
+def _derivatives(roots: tuple[Expr, ...], variable: str) -> list[Expr]:
     def visit(node: Expr, slopes: list[Expr]) -> Expr:
         if node is name(variable):
             return ONE
@@ -95,6 +100,12 @@ def hoist_constants(
     Returns the expressions with those parts named "#0", "#1", ..., and the parts. A kernel reads
     them from an array, so a new parameter value needs no new kernel.
     """
+    hoisted, parts = _hoisted(tuple(roots), tuple(variables))
+    return list(hoisted), list(parts)
+
+
+@lru_cache(maxsize=32)
+def _hoisted(roots: tuple[Expr, ...], variables: tuple[str, ...]) -> tuple[list[Expr], list[Expr]]:
     varying: set[Expr] = set()
     for node in nodes(roots):
         if node.leaf in variables or varying.intersection(node.args):
@@ -109,4 +120,4 @@ def hoist_constants(
 
 
 def weighted_sum(weights: Sequence[float], terms: Sequence[Expr]) -> Expr:
-    return sum((number(w) * term for w, term in zip(weights, terms, strict=True)), ZERO)
+    return sum((number(w) * term for w, term in zip(weights, terms, strict=True) if w), ZERO)

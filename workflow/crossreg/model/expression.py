@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, ClassVar, TypeVar
 from weakref import WeakValueDictionary
 
@@ -102,6 +103,12 @@ NUMPY_OPERATIONS: dict[str, Callable[..., Any]] = {
 
 def nodes(roots: Iterable[Expr]) -> list[Expr]:
     """Every node under `roots` once, arguments before the operations on them."""
+    return list(_in_order(tuple(roots)))
+
+
+# The networks of a scan differ only in their values, so the same graphs come again and again.
+@lru_cache(maxsize=256)
+def _in_order(roots: tuple[Expr, ...]) -> tuple[Expr, ...]:
     ordered: dict[Expr, None] = {}
     pending = list(roots)[::-1]
     while pending:
@@ -110,7 +117,7 @@ def nodes(roots: Iterable[Expr]) -> list[Expr]:
             pending += missing[::-1]
         else:
             ordered[pending.pop()] = None
-    return list(ordered)
+    return tuple(ordered)
 
 
 def fold(roots: Sequence[Expr], visit: Callable[[Expr, list[T]], T]) -> list[T]:
@@ -138,24 +145,37 @@ def substitute(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list
     )
 
 
+@lru_cache(maxsize=128)
+def last_uses(roots: tuple[Expr, ...]) -> list[tuple[Expr, list[Expr]]]:
+    """Each node in order, with those that are not needed after it. Freeing them saves the cache."""
+    ordered = nodes(roots)
+    last_user = {arg: node for node in ordered for arg in node.args}
+    finished: dict[Expr, list[Expr]] = {node: [] for node in ordered}
+    for arg in last_user.keys() - set(roots):
+        finished[last_user[arg]].append(arg)
+    return list(finished.items())
+
+
 class Evaluator:
     """Evaluates expressions with NumPy, broadcasting; each one takes a place on a last axis."""
 
     def __init__(self, roots: Sequence[Expr]) -> None:
-        self._roots = list(roots)
-        self._nodes = nodes(roots)
+        self.roots = list(roots)
+        self._steps = last_uses(tuple(roots))
 
     def __call__(self, values: Mapping[str, Any]) -> np.ndarray:
         known: dict[Expr, Any] = {}
         with np.errstate(all="ignore"):
-            for node in self._nodes:
+            for node, finished in self._steps:
                 if node.args:
                     known[node] = NUMPY_OPERATIONS[node.op](*[known[arg] for arg in node.args])
+                    for arg in finished:
+                        del known[arg]
                 else:
                     leaf = values[node.leaf] if node.op == "name" else node.leaf
                     known[node] = np.asarray(leaf, dtype=np.float64)
         shape = np.broadcast_shapes(*{np.shape(value) for value in values.values()})
-        result = np.empty((*shape, len(self._roots)))
-        for column, root in enumerate(self._roots):
+        result = np.empty((*shape, len(self.roots)))
+        for column, root in enumerate(self.roots):
             result[..., column] = known[root]
         return result

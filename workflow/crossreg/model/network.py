@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import math
-import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from crossreg.errors import InputError, inside, require_known
-from crossreg.model.calculus import differentiate, unroll_powers, weighted_sum
+from crossreg.model.absence import guarded, may_be_undefined
+from crossreg.model.calculus import unroll_powers
+from crossreg.model.derivatives import Derivatives, Overrides
 from crossreg.model.events import Event
 from crossreg.model.expression import (
     ONE,
     TIME,
-    Evaluator,
     Expr,
     describe,
     name,
@@ -28,15 +26,15 @@ from crossreg.model.expression import (
     number,
     substitute,
 )
-from crossreg.model.parser import NAME, parse_equation, parse_expression
+from crossreg.model.initial_rules import apply_rules, in_free_parameters
+from crossreg.model.parser import check_names, parse_equation, parse_expression
+from crossreg.model.scale import require_counts, scaled
 
-# Kernels hold counts as doubles, which are exact up to here.
-MAX_COUNT = 2**53
+__all__ = ["AMPLITUDE", "MAX_NODES", "OMEGA", "Network", "Overrides", "Reaction", "check_size"]
+
 MAX_SPECIES, MAX_REACTIONS, MAX_NODES = 100, 500, 20_000
 # The parameters that `with_forcing` adds. The space keeps them apart from a model's own.
 AMPLITUDE, OMEGA = "forcing amplitude", "forcing omega"
-# Parameter values that vary along the leading axes of an array of states.
-Overrides = Mapping[str, ArrayLike] | None
 
 
 @dataclass(frozen=True)
@@ -45,6 +43,8 @@ class Reaction:
     reactants: Mapping[str, int]
     products: Mapping[str, int]
     rate: Expr
+    # Its rate is a forward less a reverse one, which are not known. So neither is its noise.
+    is_net: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +61,16 @@ class Network:
     events: tuple[Event, ...] = ()
     # Quantities that are reported beside the species.
     outputs: Mapping[str, Expr] = field(default_factory=dict)
-    # Initial values of variables that follow the parameters.
+    # Initial amounts and parameters that follow other ones.
     initial_rules: Mapping[str, Expr] = field(default_factory=dict)
     # Raises InputError for parameter values that the model gives no meaning.
     check_parameters: Callable[[Mapping[str, float]], None] | None = field(default=None, repr=False)
+    # The outputs that are amounts of a species, and so follow a scale.
+    amount_outputs: Collection[str] = ()
+    # For a file in moles, as long as its amounts are read as counts.
+    molecules_per_unit: float | None = None
+    # What reading the model had to assume.
+    notices: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_size(len(self.initial), len(self.reactions))
@@ -74,28 +80,17 @@ class Network:
             event.switching_times(self.variables)
         if self.check_parameters:
             self.check_parameters(self.parameters)
-        self._apply_initial_rules()
-        for key, value in self.parameters.items():
-            if not math.isfinite(value):
-                raise InputError(f"parameter {key} must be a finite number, not {value}")
-        for key, count in self.initial.items():
-            if not (0 <= count <= MAX_COUNT and float(count).is_integer()):
-                raise InputError(
-                    f"the initial count of {key} must be a whole number from 0 to 2^53, not {count}"
-                )
-
-    def _apply_initial_rules(self) -> None:
-        initial, parameters = dict(self.initial), dict(self.parameters)
-        values = Evaluator(list(self.initial_rules.values()))(self.parameters)
-        for key, value in zip(self.initial_rules, values.tolist(), strict=True):
-            if key in initial:
-                # A concentration times a volume is a whole number only to rounding.
-                is_whole = math.isclose(value, np.rint(value), rel_tol=1e-12)
-                initial[key] = round(value) if is_whole and math.isfinite(value) else value
-            else:
-                parameters[key] = value
+        initial, parameters = apply_rules(self.closed_rules, self.initial, self.parameters)
         object.__setattr__(self, "initial", initial)
         object.__setattr__(self, "parameters", parameters)
+        for key, value in parameters.items():
+            if not math.isfinite(value) and key not in self.initial_rules:
+                raise InputError(f"parameter {key} must be a finite number, not {value}")
+        for key, amount in initial.items():
+            if not 0 <= amount < math.inf:
+                raise InputError(
+                    f"the initial count of {key} must be finite and not negative, not {amount}"
+                )
 
     @classmethod
     def from_text(
@@ -112,11 +107,7 @@ class Network:
         `expressions` name parts of rates; each may use the ones before it.
         """
         expressions = expressions or {}
-        for key, uses in Counter([*species, *parameters, *expressions]).items():
-            if uses > 1:
-                raise InputError(f"the name '{key}' is defined more than once")
-            if key == TIME or not re.fullmatch(NAME, key):
-                raise InputError(f"'{key}' cannot be a name: use letters, digits and _, but not t")
+        check_names([*species, *parameters, *expressions])
         scope = {"pi": number(math.pi)} | {key: name(key) for key in [*species, *parameters, TIME]}
         built = []
         for key, text in expressions.items():
@@ -150,14 +141,29 @@ class Network:
         counts = np.rint(np.asarray(state)).tolist()
         return self.with_initial(**dict(zip(self.species, counts, strict=True)))
 
+    def with_scale(self, scale: float) -> Network:
+        """The network in counts, at `scale` molecules per unit of amount. Its start is rounded."""
+        return scaled(self, scale)
+
     def with_forcing(self, parameter: str, amplitude: float, omega: float) -> Network:
         """The network with `parameter` times 1 + amplitude · sin(omega · t) in every rate."""
         require_known([parameter], self.parameters, "parameter")
         wave = ONE + name(AMPLITUDE) * Expr("sin", name(OMEGA) * name(TIME))
         forced = {name(parameter): name(parameter) * wave}
-        reactions = tuple(replace(r, rate=substitute([r.rate], forced)[0]) for r in self.reactions)
+        rates = substitute(self._rates_following([parameter]), forced)
+        reactions = tuple(replace(r, rate=w) for r, w in zip(self.reactions, rates, strict=True))
         parameters = {**self.parameters, AMPLITUDE: amplitude, OMEGA: omega}
         return replace(self, reactions=reactions, parameters=parameters)
+
+    def require_stochastic(self) -> None:
+        """Refuse a network that has a mean field, but no runs."""
+        if net := [reaction.name for reaction in self.reactions if reaction.is_net]:
+            raise InputError(
+                f"reaction '{net[0]}' is reversible, and its law cannot be split into a forward "
+                "and a reverse rate, so only the mean field can be analysed. To simulate it, write "
+                "two reactions, or mark it as not reversible"
+            )
+        require_counts(self)
 
     def species_index(self, species: str) -> int:
         require_known([species], self.initial, "species")
@@ -180,7 +186,7 @@ class Network:
             for e in self.events
         ]
         values = (list(self.initial.items()), sorted(self.parameters.items()))
-        keys = (list(self.outputs), list(self.initial_rules))
+        keys = (list(self.outputs), list(self.initial_rules), [r.is_net for r in self.reactions])
         return repr((values, keys, events, self.stoichiometry.tolist(), describe(self.formulas)))
 
     @property
@@ -193,6 +199,25 @@ class Network:
     @property
     def initial_state(self) -> np.ndarray:
         return np.array(list(self.initial.values()), dtype=np.float64)
+
+    @cached_property
+    def closed_rules(self) -> dict[str, Expr]:
+        """The initial rules, in the parameters that have none."""
+        return in_free_parameters(self.initial_rules, self.initial)
+
+    @property
+    def has_whole_start(self) -> bool:
+        return all(float(amount).is_integer() for amount in self.initial.values())
+
+    @property
+    def smallest_amount(self) -> float:
+        """One cell, or less if the start has less: what counts as little in this model."""
+        return float(min([1, *filter(None, self.initial.values())]))
+
+    @property
+    def trace(self) -> float:
+        """A smaller amount, as behind a steep switch, counts as none at a fixed point."""
+        return 1e-40 * self.smallest_amount
 
     @cached_property
     def stoichiometry(self) -> np.ndarray:
@@ -209,56 +234,65 @@ class Network:
 
     def rate_expressions(self, varying: Collection[str] = ()) -> list[Expr]:
         """The rates with whole powers as products, for any value of the parameters in `varying`."""
-        constants = {key: value for key, value in self.parameters.items() if key not in varying}
-        return unroll_powers([reaction.rate for reaction in self.reactions], constants)
+        return unroll_powers(self._rates_following(varying), self.constants(varying))
+
+    @cached_property
+    def rates_in_run(self) -> list[Expr]:
+        """For any value of the variables. An event changes no parameter but those that it sets."""
+        return unroll_powers([r.rate for r in self.reactions], self.constants(self.variables))
+
+    def constants(self, varying: Collection[str]) -> dict[str, float]:
+        return {key: value for key, value in self.parameters.items() if key not in varying}
+
+    def guard(
+        self, rates: list[Expr], varying: Collection[str], bounds: list[Expr] | None = None
+    ) -> list[Expr]:
+        """The rates, or their `bounds`, with 0 for the 0/0 of a reaction that lacks a reactant."""
+        doubtful = may_be_undefined(rates, self.constants(varying), self.initial)
+        values = bounds or rates
+        return [
+            guarded(values[j], rates[j], reaction.reactants) if doubtful[j] else values[j]
+            for j, reaction in enumerate(self.reactions)
+        ]
+
+    def _rates_following(self, varying: Collection[str]) -> list[Expr]:
+        """With its rule in place of each parameter that follows one of `varying`."""
+        rates = [reaction.rate for reaction in self.reactions]
+        rules = in_free_parameters(self._rules_without(varying), self.initial) if varying else {}
+        followers = {
+            name(key): rule
+            for key, rule in rules.items()
+            if key in self.parameters and not names_in([rule]).isdisjoint(varying)
+        }
+        return substitute(rates, followers) if followers else rates
 
     def rates(self, states: ArrayLike, overrides: Overrides = None, t: float = 0.0) -> np.ndarray:
-        """W[..., j]."""
-        return self._evaluate(None, states, overrides, t)
+        """W[..., j], as a run has them."""
+        return self.derivatives.rates(states, overrides, t)
 
     def drift(self, states: ArrayLike, overrides: Overrides = None, t: float = 0.0) -> np.ndarray:
-        """The mean field f = S W."""
-        return self._evaluate(0, states, overrides, t)
+        """The mean field f = S W. It and its derivatives are limits where doubles give no value."""
+        return self.derivatives.of_order(0, states, overrides, t)
 
     def jacobian(self, states: ArrayLike, overrides: Overrides = None) -> np.ndarray:
         """J[..., i, j] = ∂f_i/∂n_j."""
-        return self._evaluate(1, states, overrides)
+        return self.derivatives.of_order(1, states, overrides)
 
     def hessian(self, states: ArrayLike, overrides: Overrides = None) -> np.ndarray:
         """H[..., k, i, j] = ∂J_ij/∂n_k."""
-        return np.moveaxis(self._evaluate(2, states, overrides), -1, -3)
+        return np.moveaxis(self.derivatives.of_order(2, states, overrides), -1, -3)
 
     def diffusion(self, states: ArrayLike, overrides: Overrides = None) -> np.ndarray:
-        """D = S diag(W) Sᵀ."""
-        rates = self.rates(states, overrides)
+        """D = S diag(W) Sᵀ; NaN where a rate is a net one or negative, and so gives no noise."""
+        rates = self.derivatives.propensities(states, overrides)
         return (self.stoichiometry * rates[..., None, :]) @ self.stoichiometry.T
+
+    @cached_property
+    def derivatives(self) -> Derivatives:
+        return Derivatives(self)
 
     def format_state(self, state: Iterable[float]) -> str:
         return ", ".join(f"{key} = {n:.10g}" for key, n in zip(self.species, state, strict=True))
-
-    @cached_property
-    def _evaluators(self) -> dict[tuple[Any, ...], Evaluator]:
-        return {}
-
-    def _evaluate(
-        self, order: int | None, states: ArrayLike, overrides: Overrides, t: float = 0.0
-    ) -> np.ndarray:
-        """The rates (order None), or the derivatives of the drift of that order."""
-        overrides = overrides or {}
-        key = (order, *overrides)
-        if key not in self._evaluators:
-            roots = self.rate_expressions(overrides)
-            if order is not None:
-                roots = [weighted_sum(row, roots) for row in self.stoichiometry]
-                for _ in range(order):
-                    slopes = [differentiate(roots, species) for species in self.species]
-                    roots = [slope for group in zip(*slopes, strict=True) for slope in group]
-            self._evaluators[key] = Evaluator(roots)
-        counts = dict(zip(self.species, np.moveaxis(np.asarray(states), -1, 0), strict=True))
-        values = self._evaluators[key]({**self.parameters, **overrides, **counts, TIME: t})
-        if order is None:
-            return values
-        return values.reshape(*values.shape[:-1], *[len(self.species)] * (order + 1))
 
 
 def check_size(species: int, reactions: int) -> None:

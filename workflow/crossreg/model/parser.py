@@ -3,11 +3,12 @@
 import ast
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping
 from functools import reduce
 
 from crossreg.errors import InputError, require_known, suggest
-from crossreg.model.expression import Expr, number
+from crossreg.model.expression import TIME, Expr, number
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 100
@@ -103,6 +104,17 @@ def _call(function: str, args: list[Expr]) -> Expr:
             f"{function}() takes {_ARGUMENT_COUNTS[function]} argument(s), not {len(args)}"
         )
     return Expr(function, *args)
+
+
+def check_names(names: list[str]) -> None:
+    for key, uses in Counter(names).items():
+        if uses > 1:
+            raise InputError(f"the name '{key}' is defined more than once")
+        if key == TIME or not re.fullmatch(NAME, key):
+            raise InputError(
+                f"'{key}' cannot be a name: a name has only letters, digits and _, does not start "
+                "with a digit, and is not t"
+            )
 
 
 def parse_equation(text: str, species: Collection[str]) -> tuple[dict[str, int], dict[str, int]]:

@@ -1,5 +1,6 @@
 """The paper's model: effector and regulatory T cells that compete on antigen-presenting cells."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from crossreg.errors import InputError
 from crossreg.model.files.load import BUILT_IN, read_model
 from crossreg.model.network import Network
+from crossreg.model.scale import notices_of
 
 # The paper's set for its phase maps, at the point of its Figure 7.
 MAP_PARAMETERS = {
@@ -53,8 +55,20 @@ def _check_parameters(parameters: Mapping[str, float]) -> None:
             raise InputError(f"parameter {key} cannot be negative: {value}")
 
 
-def load_model(source: str | Path) -> Network:
-    """The network in a YAML or SBML file, or a shipped one by its name."""
+def load_model(source: str | Path, scale: float | None = None) -> Network:
+    """The network in a file, or a shipped one by its name. What had to be assumed is logged.
+
+    With `scale`, the file's amounts become counts, at that many molecules per unit.
+    """
+    network = load_quietly(source)
+    if scale is not None:
+        network = network.with_scale(scale)
+    for notice in notices_of(network):
+        logging.getLogger("crossreg").warning("%s: %s", source, notice)
+    return network
+
+
+def load_quietly(source: str | Path) -> Network:
     return cross_regulation() if str(source) == BUILT_IN else read_model(source)
 
 

@@ -1,1 +1,1 @@
-"""Networks from and to files: a short YAML form, and SBML."""
+"""Networks from and to files: a short YAML form, SBML and Antimony."""

@@ -1,31 +1,52 @@
 """Finding a model and reading it, whatever its form."""
 
+import re
 from pathlib import Path
 
-from crossreg.errors import InputError, suggest
+from crossreg.errors import InputError, UnknownFormat, suggest
 from crossreg.locations import CONFIGS, ROOT
 from crossreg.model.network import Network
 
 BUILT_IN = "cross-regulation"  # the one shipped model that is no file
+MAX_BYTES = 10_000_000
+_FORMATS = "The formats that are read are crossreg's YAML, SBML (.xml) and Antimony (.ant)"
+_YAML_KEY = re.compile(r"""^(species|reactions) *:|"(species|reactions)" *:""", re.MULTILINE)
+_ANTIMONY_REACTION = re.compile(r"^[\w $:+.\t]*[-=]>[\w $+.\t]*;.*\w", re.MULTILINE)
 
 
 def read_model(source: str | Path) -> Network:
     path = find_model(source)
     try:
-        if path.suffix.lower() in (".xml", ".sbml") or _starts_like_xml(path):
-            from crossreg.model.files.sbml_import import read_sbml
-
-            return read_sbml(path)
-        from crossreg.model.files.yaml_model import read_yaml_model
-
-        return read_yaml_model(path)
+        return _read(path)
     except InputError as error:
-        message = str(error)
+        message = str(error) if str(error).startswith(str(path)) else f"{path}: {error}"
         raise InputError(
-            message if message.startswith(str(path)) else f"{path}: {message}"
+            f"{message}. {_FORMATS}" if isinstance(error, UnknownFormat) else message
         ) from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _read(path: Path) -> Network:
+    """By its suffix, or else by how it starts. Each reader is slow to import."""
+    suffix, start = path.suffix.lower(), _start_of(path)
+    if suffix in (".xml", ".sbml") or start.startswith(("<?xml", "<sbml")):
+        from crossreg.model.files.sbml_import import read_sbml
+
+        return read_sbml(_content(path), path.stem)
+    if suffix not in (".ant", ".antimony"):
+        from crossreg.model.files.yaml_model import read_yaml_model
+
+        try:
+            return read_yaml_model(path)
+        except InputError as error:
+            if suffix in (".yaml", ".yml") or _YAML_KEY.search(start) or not path.is_file():
+                raise
+            if not _ANTIMONY_REACTION.search(start):
+                raise UnknownFormat("its format is not known") from error
+    from crossreg.model.files.antimony_import import read_antimony
+
+    return read_antimony(_content(path), path)
 
 
 def find_model(source: str | Path) -> Path:
@@ -39,8 +60,16 @@ def find_model(source: str | Path) -> Path:
     raise InputError(f"{source} is neither a file nor a shipped model; {hint}")
 
 
-def _starts_like_xml(path: Path) -> bool:
+def _start_of(path: Path) -> str:
     if not path.is_file():
-        return False  # a pipe can be read only once
+        return ""  # a pipe can be read only once
     with path.open("rb") as file:
-        return file.read(64).lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<?xml", b"<sbml"))
+        return file.read(2**16).decode("utf-8-sig", "replace").lstrip()
+
+
+def _content(path: Path) -> bytes:
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file is larger than {MAX_BYTES} bytes")
+    return data

@@ -1,35 +1,35 @@
 """Reading an SBML file, and refusing by name what an exact simulation cannot honour."""
 
 import codecs
+import math
 import re
-from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
 import libsbml
 
-from crossreg.errors import InputError
-from crossreg.model.network import check_size
+from crossreg.errors import InputError, UnknownFormat
+from crossreg.model.files.sbml_faults import faults_of_form
 
-MAX_BYTES = 10_000_000
 _MAX_DEPTH = 200
 
 
-def read_document(path: Path) -> Any:
-    with path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise InputError(f"the file is larger than {MAX_BYTES} bytes")
+def read_document(data: bytes) -> tuple[Any, list[str]]:
+    """The document, and notices of its faults of form."""
     document = libsbml.readSBMLFromString(_checked_xml(data))
-    _raise_first_error(document)
-    if document.getLevel() < 2 or document.getModel() is None:
-        raise InputError("expected a model in SBML level 2 or 3")
+    notices = faults_of_form(document)
+    if document.getModel() is None:
+        raise InputError("the SBML document holds no model")
+    if document.getLevel() == 1 and not document.setLevelAndVersion(2, 4, False):
+        raise InputError("this SBML of level 1 cannot be converted to level 2")
     for i in range(document.getNumPlugins()):
         plugin = document.getPlugin(i)
         is_package = document.getLevel() == 3 and plugin.getPackageName() != "l3v2extendedmath"
-        if is_package and document.getPackageRequired(plugin.getURI()):
+        is_flux_balance = plugin.getPackageName() == "fbc" and not any(
+            reaction.isSetKineticLaw() for reaction in document.getModel().getListOfReactions()
+        )
+        if is_package and (document.getPackageRequired(plugin.getURI()) or is_flux_balance):
             raise InputError(f"the SBML package '{plugin.getPackageName()}' is not supported")
-    check_size(document.getModel().getNumSpecies(), document.getModel().getNumReactions())
     _refuse_unsupported(document.getModel())
     # Of libSBML's other checks, that of mathematics can take exponential time.
     for category in ("UNITS", "MATHML", "SBO", "GENERAL"):
@@ -38,9 +38,9 @@ def read_document(path: Path) -> Any:
         )
     for other in (libsbml.LIBSBML_CAT_MODELING_PRACTICE, libsbml.LIBSBML_CAT_OVERDETERMINED_MODEL):
         document.setConsistencyChecks(other, False)
+    document.getErrorLog().clearLog()  # or it would check nothing
     document.checkConsistency()
-    _raise_first_error(document)
-    return document
+    return document, notices + faults_of_form(document)
 
 
 def _checked_xml(data: bytes) -> str:
@@ -52,8 +52,10 @@ def _checked_xml(data: bytes) -> str:
     if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data):
         encoding = declared[1].decode()
 
-    def nest(step: int) -> None:
+    def nest(step: int, element: str = "") -> None:
         nonlocal depth
+        if not depth and element.rpartition(":")[2] != "sbml":
+            raise UnknownFormat(f"its root element is <{element}>, so it is not SBML")
         depth += step
         if depth > _MAX_DEPTH:
             raise InputError(f"the XML is nested more than {_MAX_DEPTH} levels deep")
@@ -61,7 +63,8 @@ def _checked_xml(data: bytes) -> str:
     def refuse_doctype(*_: Any) -> None:
         raise InputError("an XML document type declaration is not allowed")
 
-    parser.StartElementHandler, parser.EndElementHandler = lambda *_: nest(1), lambda _: nest(-1)
+    parser.StartElementHandler = lambda element, _: nest(1, element)
+    parser.EndElementHandler = lambda _: nest(-1)
     parser.StartDoctypeDeclHandler = refuse_doctype
     try:
         body = re.sub(r"\A\s*<\?xml[^>]*>", "", data.decode(encoding))
@@ -69,15 +72,6 @@ def _checked_xml(data: bytes) -> str:
     except (expat.ExpatError, UnicodeError, LookupError) as error:
         raise InputError(f"not valid XML: {error}") from None
     return f'<?xml version="1.0" encoding="UTF-8"?>{body}'
-
-
-def _raise_first_error(document: Any) -> None:
-    for error in map(document.getError, range(document.getNumErrors())):
-        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR:
-            detail = error.getMessage().strip().splitlines()[-1].strip()
-            raise InputError(
-                f"line {error.getLine()}: not valid SBML: {error.getShortMessage()}. {detail}"
-            )
 
 
 def _refuse_unsupported(model: Any) -> None:
@@ -108,10 +102,12 @@ def _refuse_unsupported(model: Any) -> None:
         for part in (*reaction.getListOfReactants(), *reaction.getListOfProducts()):
             is_variable = part.isSetStoichiometryMath() or part.getId() in targets
             refuse(is_variable, place, "variable stoichiometry is")
-            amount = part.getStoichiometry()
-            is_whole = 0 <= amount <= 1e6 and amount.is_integer()
-            refuse(
-                not is_whole,
-                place,
-                f"a fractional, negative or unset stoichiometry ({amount:g}) is",
-            )
+            amount = part.getStoichiometry() / part.getDenominator()
+            if not math.isnan(amount):
+                refuse(amount < 0, place, f"a negative stoichiometry ({amount:g}) is")
+                refuse(amount > 1e6, place, f"a stoichiometry above a million ({amount:g}) is")
+                # That of a species which does not change makes no difference.
+                species = model.getSpecies(part.getSpecies())
+                changes = species is None or not species.getBoundaryCondition()
+                is_fraction = changes and not amount.is_integer()
+                refuse(is_fraction, place, f"a fractional stoichiometry ({amount:g}) is")

@@ -1,10 +1,11 @@
-"""An SBML model as a network. Amounts are counts, and kinetic laws are events per unit time."""
+"""An SBML model as a network. Kinetic laws are events per unit time."""
 
 import math
 from collections import Counter
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
+
+import libsbml
 
 from crossreg.errors import InputError, inside
 from crossreg.model.events import Event
@@ -15,31 +16,35 @@ from crossreg.model.expression import (
     Expr,
     name,
     names_in,
-    nodes,
     number,
     substitute,
 )
 from crossreg.model.files.mathml import from_mathml
+from crossreg.model.files.reversible import split_reversible
 from crossreg.model.files.sbml_document import read_document
-from crossreg.model.network import MAX_NODES, Network, Reaction
+from crossreg.model.files.sbml_units import molecules_per_unit
+from crossreg.model.network import MAX_NODES, Network, Reaction, check_size
 
 
-def read_sbml(path: Path) -> Network:
-    document = read_document(path)
+def read_sbml(data: bytes, fallback_name: str) -> Network:
+    document, notices = read_document(data)
+    model = document.getModel()
     try:
-        return _Importer(document.getModel()).network(path.stem)
+        network = _Importer(model, notices).network(fallback_name)
     except RecursionError:
         raise InputError("its rules or functions refer to themselves, or nest too deeply") from None
+    reversible = {item.getId() for item in model.getListOfReactions() if item.getReversible()}
+    return split_reversible(network, reversible) if reversible else network
 
 
 class _Importer:
-    """Each species, parameter and compartment is either stored or stands for a formula.
+    """Each species, parameter and compartment is either stored or stands for a rule's formula.
 
-    Species that reactions can change are stored as counts. Every other stored one is a parameter.
+    Species that reactions can change are stored as amounts. Every other stored one is a parameter.
     """
 
-    def __init__(self, model: Any) -> None:
-        self.model = model
+    def __init__(self, model: Any, notices: list[str]) -> None:
+        self.model, self.notices = model, dict.fromkeys(notices)
         self.rules = {rule.getVariable(): rule.getMath() for rule in model.getListOfRules()}
         self.assignments = {a.getSymbol(): a.getMath() for a in model.getListOfInitialAssignments()}
         self.set_by_events = {
@@ -54,33 +59,35 @@ class _Importer:
             if not (item.getBoundaryCondition() or item.getConstant() or key in self.rules)
         ]
         self.local_values: dict[str, float] = {}
+        self.first_sizes: dict[str, Expr] = {}  # of the compartments that change
         self.known: dict[Any, Expr] = {}
 
     def network(self, fallback_name: str) -> Network:
+        if self.species and not self.counted:
+            raise InputError("no reaction can change a species: each is fixed, or set by a rule")
+        check_size(len(self.counted), self.model.getNumReactions())
         reactions = tuple(map(self.reaction, self.model.getListOfReactions()))
         events = tuple(
             self.event(e, i) for i, e in enumerate(self.model.getListOfEvents(), start=1)
         )
-        outputs = {self.label(k): self.amount(k) for k in self.species if k not in self.counted}
-        outputs |= {
+        amounts = {self.label(k): self.amount(k) for k in self.species if k not in self.counted}
+        outputs = amounts | {
             self.label(k): self.value(k)
             for k in self.items
             if k not in self.species and (k in self.rules or k in self.set_by_events)
         }
-        changing = [k for k in self.items if k in self.counted or k in self.set_by_events]
-        rules = {self.label(key): self.first_stored(key) for key in changing}
-        roots = [*(r.rate for r in reactions), *outputs.values(), *rules.values()]
-        used = names_in(
-            [*roots, *(x for e in events for x in (e.trigger, *e.assignments.values()))]
-        )
-        parameters = {}
-        for key in self.items:
-            if self.is_stored(key) and key not in self.counted:
-                if key in self.assignments:
-                    parameters[self.label(key)] = 0.0  # until its rule is applied
-                elif self.label(key) in used or math.isfinite(self.declared(key)):
-                    parameters[self.label(key)] = self.required(key)
-                    rules.pop(self.label(key), None)
+        rules = {self.label(key): self.first_stored(key) for key in self.counted}
+        in_events = [x for e in events for x in (e.trigger, *e.assignments.values())]
+        roots = [*(r.rate for r in reactions), *outputs.values(), *rules.values(), *in_events]
+        parameters, derived = self.parameters(roots)
+        for key in sorted(names_in([*roots, *derived.values()]) - derived.keys()):
+            if (place := self.model.getCompartment(key)) and not place.isSetSize():
+                self.notices[f"compartment '{key}' has no size, which is taken as 1"] = None
+        units = molecules_per_unit(self.model, [self.species[key] for key in self.counted])
+        if len(units) > 1:
+            self.notices["its species have different units of amount; a scale is one for all"] = (
+                None
+            )
         return Network(
             self.model.getId() or fallback_name,
             initial=dict.fromkeys(map(self.label, self.counted), 0),
@@ -88,16 +95,38 @@ class _Importer:
             reactions=reactions,
             events=events,
             outputs=outputs,
-            initial_rules=rules,
+            initial_rules=rules | derived,
+            amount_outputs=tuple(amounts),
+            molecules_per_unit=units[0] if units else None,
+            notices=tuple(self.notices),
         )
+
+    def parameters(self, roots: list[Expr]) -> tuple[dict[str, float], dict[str, Expr]]:
+        """Their values and initial rules. A flaw in one that `roots` do not need is no obstacle."""
+        stored = {self.label(k): k for k in self.items if k not in (*self.rules, *self.counted)}
+        derived: dict[str, Expr] = {}
+        flaws: dict[str, InputError] = {}
+        for label, key in stored.items():
+            try:
+                if key in self.assignments:
+                    with inside(f"the initial assignment to '{key}'"):
+                        derived[label] = self.first_stored(key)
+                elif not math.isfinite(self.required(key)):
+                    raise InputError(f"'{key}' must be a finite number, not {self.declared(key)}")
+            except InputError as error:
+                flaws[label] = error
+        derived |= self.first_sizes
+        while doomed := [key for key, rule in derived.items() if names_in([rule]) & flaws.keys()]:
+            flaws |= {
+                key: flaws[min(names_in([derived.pop(key)]) & flaws.keys())] for key in doomed
+            }
+        if needed := names_in(roots) & flaws.keys():
+            raise flaws[min(needed)]
+        values = {label: self.declared(key) for label, key in stored.items() if label not in flaws}
+        return values | dict.fromkeys(derived, 0.0), derived
 
     def reaction(self, reaction: Any) -> Reaction:
         with inside(f"reaction '{reaction.getId()}'"):
-            rate = self.value(reaction.getId())
-            # Level 2 calls a reaction reversible unless told otherwise, so there the law decides.
-            subtracts = any(node.op in ("sub", "neg") for node in nodes([rate]))
-            if reaction.getReversible() and (subtracts or self.model.getLevel() > 2):
-                raise InputError("reversible net rates are not supported; write two reactions")
             sides = []
             for parts in (reaction.getListOfReactants(), reaction.getListOfProducts()):
                 side: Counter[str] = Counter()
@@ -105,9 +134,15 @@ class _Importer:
                     if part.getSpecies() not in self.species:
                         raise InputError(f"unknown species '{part.getSpecies()}'")
                     if part.getSpecies() in self.counted:
-                        side[self.label(part.getSpecies())] += int(part.getStoichiometry())
+                        side[self.label(part.getSpecies())] += int(self.stoichiometry(part))
                 sides.append(dict(side))
-        return Reaction(reaction.getId(), sides[0], sides[1], rate)
+            return Reaction(reaction.getId(), sides[0], sides[1], self.kinetic_law(reaction))
+
+    def stoichiometry(self, part: Any) -> float:
+        if math.isnan(part.getStoichiometry()):
+            self.notices["a stoichiometry that is not given is taken as 1"] = None
+            return 1
+        return float(part.getStoichiometry() / part.getDenominator())
 
     def event(self, event: Any, position: int) -> Event:
         label, trigger, assignments = event.getId() or str(position), event.getTrigger(), {}
@@ -132,53 +167,64 @@ class _Importer:
                 key += "_"
         return key
 
-    def is_stored(self, key: str) -> bool:
-        varies = key in self.counted or key in self.set_by_events
-        return key not in self.rules and (varies or key not in self.assignments)
-
     def holds_concentration(self, key: str) -> bool:
         """A fixed species is stored as the file gives it, so that it can be set that way."""
-        return key not in self.counted and self.species[key].isSetInitialConcentration()
+        item = self.species[key]
+        if key in self.assignments and key not in (*self.counted, *self.set_by_events):
+            return not item.getHasOnlySubstanceUnits()
+        return key not in self.counted and item.isSetInitialConcentration()
 
     def unit(self, key: str) -> Expr:
         """What is stored, over what the symbol means in a formula."""
         if key not in self.species:
             return ONE
-        item = self.species[key]
-        if self.holds_concentration(key) == (not item.getHasOnlySubstanceUnits()):
-            return ONE
-        return ONE / self.size(key) if self.holds_concentration(key) else self.size(key)
+        meant = ONE if self.species[key].getHasOnlySubstanceUnits() else self.size(key)
+        held = self.first_size(key) if self.holds_concentration(key) else ONE
+        return ONE if meant is held else meant / held
 
     def size(self, species: str) -> Expr:
         key = self.species[species].getCompartment()
-        is_point = key in self.items and self.items[key].getSpatialDimensionsAsDouble() == 0
-        return ONE if is_point else self.value(key)
+        if key not in self.items:
+            raise InputError(f"species '{species}' is in the unknown compartment '{key}'")
+        # In level 2 a point has no size; in level 3 it may have one, which then counts.
+        is_point = self.items[key].getSpatialDimensionsAsDouble() == 0
+        has_size = self.items[key].isSetSize() or key in (*self.rules, *self.assignments)
+        return ONE if is_point and not (has_size and self.model.getLevel() > 2) else self.value(key)
+
+    def first_size(self, species: str) -> Expr:
+        """The size at t = 0. In a compartment that changes, a fixed species keeps its amount."""
+        size, changing = self.size(species), map(self.label, (*self.counted, *self.set_by_events))
+        if names_in([size]).isdisjoint({TIME, *changing}):
+            return size
+        key = f"{self.species[species].getCompartment()}.initial"
+        self.first_sizes[key] = _at_start(size)
+        return name(key)
 
     def amount(self, key: str) -> Expr:
-        if self.is_stored(key) and not self.holds_concentration(key):
-            return name(self.label(key))
-        return self.value(key) * (
-            ONE if self.species[key].getHasOnlySubstanceUnits() else self.size(key)
-        )
+        if key in self.rules:
+            in_amounts = self.species[key].getHasOnlySubstanceUnits()
+            return self.value(key) * (ONE if in_amounts else self.size(key))
+        held = self.first_size(key) if self.holds_concentration(key) else ONE
+        return name(self.label(key)) * held
 
     def value(self, key: str) -> Expr:
         """What a symbol means in a formula."""
         if key not in self.known:
-            if reaction := self.model.getReaction(key):
-                self.known[key] = self.kinetic_law(reaction)
-            elif key not in self.items:
-                raise InputError(f"unknown symbol '{key}'")
-            elif key in self.rules:
+            if key in self.rules and key in self.items:
                 self.known[key] = self.formula(self.rules[key])
-            elif self.is_stored(key):
+            elif key in self.items:
                 self.known[key] = name(self.label(key)) / self.unit(key)
+            elif reaction := self.model.getReaction(key):
+                self.known[key] = self.kinetic_law(reaction)
+            elif part := self.model.getSpeciesReference(key):
+                self.known[key] = number(self.stoichiometry(part))
             else:
-                self.known[key] = self.at_start(self.formula(self.assignments[key]))
+                raise InputError(f"unknown symbol '{key}'")
         return self.known[key]
 
     def kinetic_law(self, reaction: Any) -> Expr:
         law, local = reaction.getKineticLaw(), {}
-        if law is None:
+        if law is None or law.getMath() is None:
             raise InputError("it has no kinetic law")
         for parameter in map(law.getParameter, range(law.getNumParameters())):
             key = f"{reaction.getId()}.{parameter.getId()}"
@@ -202,33 +248,26 @@ class _Importer:
             self.known[function, args] = self.formula(definition.getBody(), local)
         return self.known[function, args]
 
-    def at_start(self, formula: Expr) -> Expr:
-        """The formula at t = 0, in the parameters alone."""
-        changing = {self.label(key): key for key in (*self.counted, *self.set_by_events)}
-        first = {
-            name(n): self.first_stored(changing[n]) for n in names_in([formula]) & changing.keys()
-        }
-        return substitute([formula], first | {name(TIME): ZERO})[0]
-
     def first_stored(self, key: str) -> Expr:
-        if (key, "first") not in self.known:
-            if key in self.assignments:
-                first = self.formula(self.assignments[key]) * self.unit(key)
-            elif key in self.counted and self.species[key].isSetInitialConcentration():
-                first = number(self.required(key)) * self.size(key)
-            else:
-                first = number(self.required(key))
-            self.known[key, "first"] = self.at_start(first)
-        return self.known[key, "first"]
+        if key in self.assignments:
+            return _at_start(self.formula(self.assignments[key]) * self.unit(key))
+        if self.species[key].isSetInitialConcentration():
+            return _at_start(number(self.required(key)) * self.size(key))
+        return number(self.required(key))
 
     def declared(self, key: str) -> float:
         item = self.items[key]
         for attribute in ("InitialAmount", "InitialConcentration", "Value", "Size"):
             if getattr(item, f"isSet{attribute}", bool)():
                 return float(getattr(item, f"get{attribute}")())
-        return math.nan
+        return 1.0 if item.getTypeCode() == libsbml.SBML_COMPARTMENT else math.nan
 
     def required(self, key: str) -> float:
         if math.isnan(value := self.declared(key)):
-            raise InputError(f"'{key}' has no initial value or size")
+            raise InputError(f"'{key}' has no initial value")
         return value
+
+
+def _at_start(formula: Expr) -> Expr:
+    """As an initial rule, in which a name means the value at t = 0."""
+    return substitute([formula], {name(TIME): ZERO})[0]

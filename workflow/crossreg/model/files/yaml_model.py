@@ -12,7 +12,7 @@ from crossreg.io.numbers import read_real
 from crossreg.io.yaml_file import read_yaml
 from crossreg.model.expression import Evaluator, Expr, name, number
 from crossreg.model.network import Network, check_size
-from crossreg.model.parser import parse_equation, parse_expression
+from crossreg.model.parser import check_names, parse_equation, parse_expression
 
 _KEYS = ("name", "species", "parameters", "expressions", "reactions", "require")
 _REACTION_KEYS = ("name", "equation", "rate", "mass_action")
@@ -24,6 +24,7 @@ def read_yaml_model(path: Path) -> Network:
     _require_keys(content, _KEYS, "")
     species, listed = _texts(content, "species"), _list(content, "reactions")
     check_size(len(species), len(listed))
+    check_names(list(species))
     parameters = {}
     for key, text in _texts(content, "parameters").items():
         parameters[key] = float(Evaluator([_formula(text, (), f"parameters.{key}")])({})[0])
