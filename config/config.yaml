@@ -226,6 +226,7 @@ atlas:
 own_model:
   file: null
   parameters: {}
+  scale: null # molecules per unit of amount, for a file that is not in counts
   initial: {}
 
 own_map:

@@ -1,5 +1,6 @@
 import json
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -104,3 +105,36 @@ def test_the_examples_in_the_help_work(cli, command):
     examples = cli(f"{command} --help")[1].split("examples:\n")[1].splitlines()
     codes = [cli(example.strip().removeprefix("crossreg"))[0] for example in examples[:2]]
     assert codes == [0, 0]
+
+
+def test_a_border_of_the_map_is_marginal_and_never_phase_iv(cli):
+    result = json.loads(cli("analyze --set s=2 --set psi_r=1.25 --set psi_e=5 --json")[1])
+    assert {result[key] for key in result if key.startswith("phase")} == {"I"}
+    point = result["fixed_points"][result["start_rests_at"]]
+    assert (point["stability"], point["stable"], point["covariance"]) == ("marginal", False, None)
+    assert point["state"] == pytest.approx({"E": 4000, "R": 0})
+
+
+def write_model(species, *reactions):
+    listed = [dict(zip(["equation", "rate"], x.split(" : "), strict=True)) for x in reactions]
+    Path("m.yaml").write_text(json.dumps({"species": species, "reactions": listed}))
+
+
+def test_analyze_says_what_it_cannot_vouch_for(cli):
+    write_model({"X": 10}, "2 X -> 0 : X * (X - 1) / 2", "X -> 0 : 0.1 * X")
+    out = cli("analyze m.yaml")[1]
+    assert "X = 0.9: stable node" in out
+    assert "Below one, the mean field means nothing" in out
+    assert "a rate is negative" in out
+    write_model({"X": 10}, "0 -> X : 1 + sin(t)")
+    code, _, err = cli("analyze m.yaml")
+    assert (code, "depend on time has no fixed points" in err) == (1, True)
+
+
+def test_scale_and_init(cli):
+    write_model({"X": 0.5, "Y": 0.25}, "X -> 0 : X")
+    code, _, err = cli("simulate m.yaml")
+    assert (code, err.count("\n"), "--scale 1000" in err) == (1, 1, True)
+    assert cli("simulate m.yaml --scale 1000 --init X=7 --t-end 0 --out r.parquet")[::2] == (0, "")
+    table = read_table("r.parquet")
+    assert (table["X"][0], table["Y"][0], table.settings["scale"]) == (7, 250, 1000)

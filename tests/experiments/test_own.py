@@ -112,3 +112,36 @@ def test_a_model_with_time_in_its_rates_keeps_its_runs(tmp_path):
     for key in ("own_map", "own_spectrum"):
         with pytest.raises(Absent, match="time"):
             own_experiment(key, model)
+
+
+def planned_for(tmp_path, text, key, **own_model):
+    (tmp_path / "m.yaml").write_text(text)
+    config = load_config({"own_model": {"file": str(tmp_path / "m.yaml"), **own_model}})
+    return plan_experiments(config)[key], config.limits
+
+
+FRACTIONAL = "species: {X: 0.5}\nreactions: [{equation: X -> 0, rate: X}]"
+
+
+def test_fractional_amounts_need_a_scale_for_runs(tmp_path):
+    planned, limits = planned_for(tmp_path, FRACTIONAL, "own_runs")
+    assert "not whole numbers" in planned.context["notices"][0]
+    with pytest.raises(InputError, match=r"own_runs: .*own_model\.scale in a config"):
+        planned.adapted().check(limits)
+    planned, limits = planned_for(tmp_path, FRACTIONAL, "own_runs", scale="1e3")
+    planned.adapted().check(limits)
+    mean_field, runs = (task.function(**task.arguments) for task in planned.tasks.values())
+    assert (planned.context["notices"], mean_field["X"][0], runs["X"][0]) == ([], 500, 500)
+
+
+@pytest.mark.slow
+def test_a_model_with_time_gets_its_runs_and_one_that_explodes_is_stopped(fresh):
+    model, config = fresh.root / "m.yaml", "own_model: {file: m.yaml}"
+    model.write_text("species: {X: 10}\nreactions: [{equation: 0 -> X, rate: 1 + sin(t)}]")
+    assert "Skipped extra_own_map" in fresh.run("own", config=config)
+    assert [path.name for path in fresh.root.glob("results/figures/*.png")] == [
+        "extra_own_runs.png"
+    ]
+    model.write_text("species: {X: 10}\nreactions: [{equation: X -> 2 X, rate: X}]")
+    result = fresh.attempt("own", config=config + "\nown_map: {enabled: false}")
+    assert (result.returncode, "Error: X explodes" in result.stdout) == (1, True)

@@ -61,6 +61,49 @@ def test_what_cannot_be_simulated_exactly_is_named(rate, message):
         simulate(network_of({"X": 0}, f"0 -> X : {rate}"), t_end=6, seed=1, runs=20)
 
 
+@pytest.mark.parametrize(
+    ("rate", "t_end", "mean"),
+    [
+        ("100 / (1 + (t - 50)^2)", 100, 200 * np.arctan(50)),
+        ("1000 * exp(-((t - 500) / 0.01)^2)", 1000, 10 * np.sqrt(np.pi)),
+        ("100 * exp(-((t - 50) / 0.3)^2)", 60, 30 * np.sqrt(np.pi)),
+        ("1e10 * (t > 700) * (t < 700 + 2^-30)", 1000, 1e10 * 2.0**-30),
+    ],
+)
+def test_late_and_narrow_pulses(rate, t_end, mean):
+    network = network_of({"X": 0}, f"0 -> X : {rate}")
+    result = simulate(network, t_end=t_end, seed=1, runs=4000)
+    assert_moments(result.final, mean, mean)
+    assert result.events.mean() < 10_000
+    other_cut = simulate(network, t_end=t_end, seed=1, runs=range(5, 9), times=[1, t_end / 2])
+    np.testing.assert_array_equal(other_cut.final, result.final[5:9])
+
+
+def test_tight_bounds_from_the_start():
+    """X dies in bursts, each with the hazard 2 ∫ sin^64 over half a turn."""
+    network = network_of({"X": 400}, "X -> 0 : 2 * X * sin(t)^64")
+    result = simulate(network, t_end=2 * np.pi, seed=1, runs=4000, tight_bounds=True)
+    alive = np.exp(-4 * np.pi * np.prod(1 - 1 / np.arange(2, 65, 2)))
+    assert_moments(result.final, 400 * alive, 400 * alive * (1 - alive))
+    assert result.events.mean() < 3 * 400
+    assert_matches_reference(network, runs=2, t_end=2, seed=3, tight_bounds=True)
+
+
+@pytest.mark.parametrize(
+    ("rate", "final", "steps"),
+    [
+        ("1000 * exp(-((t - 50) / 0.6)^2)", [962, 938, 916], 1834544),
+        ("100 / (4 + (t - 50)^2)", [130, 140, 137], 1594),
+        ("50 * sin(t)^8", [604, 590, 578], 10174),
+    ],
+)
+def test_a_run_that_the_loose_bound_can_finish_keeps_it(rate, final, steps):
+    """These are the runs of the first release, however wasteful."""
+    network = network_of({"X": 3}, f"0 -> X : {rate}", "X -> 0 : 0.01*X")
+    result = simulate(network, t_end=60, seed=3, runs=3, kicks=[Kick(7, 0.5)])
+    assert (result.final[:, 0].tolist(), result.events.sum()) == (final, steps)
+
+
 def test_a_rate_may_turn_negative_after_the_end():
     network = network_of({"X": 0}, "0 -> X : 50 * (2 - t)")
     assert_moments(simulate(network, t_end=2, seed=1, runs=5000).final, 100, 100)
@@ -69,6 +112,7 @@ def test_a_rate_may_turn_negative_after_the_end():
 FORMS = ["({} + {})", "({} - {})", "({} * {})", "({} / {})", "min({}, {})", "max({}, -{})"]
 FORMS += ["abs({})^(0.3 + abs({}))", "(sin({}) + exp({} / 9))", "where({} < 1, {}, t)"]
 FORMS += ["({}^2 - floor({}))", "(sqrt(abs({})) + log(1 + abs({})))", "({} == {})"]
+FORMS += ["(cos(3 * {}) - sin({})^4)"]
 FORMULAS = st.recursive(
     st.sampled_from(["t", "t", "2", "-0.7"]),
     lambda inner: st.builds(str.format, st.sampled_from(FORMS), inner, inner),
@@ -76,10 +120,10 @@ FORMULAS = st.recursive(
 )
 
 
-@given(st.lists(FORMULAS, min_size=5, max_size=5), st.floats(0, 3), st.floats(0, 3))
-def test_bounds_are_true(formulas, start, length):
+@given(st.lists(FORMULAS, min_size=5, max_size=5), st.floats(0, 3), st.floats(0, 3), st.booleans())
+def test_bounds_are_true(formulas, start, length, tight):
     rates = unroll_powers([parse_expression(text, {"t": name("t")}) for text in formulas], {})
-    bounds = Evaluator(upper_bounds(rates, number(start + length)))({"t": start})
+    bounds = Evaluator(upper_bounds(rates, number(start + length), tight))({"t": start})
     values = Evaluator(rates)({"t": np.linspace(start, start + length, 50)})
     assert not np.any(values > bounds + 1e-12 * np.abs(np.nan_to_num(bounds)) / 2)
 

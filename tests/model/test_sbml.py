@@ -4,20 +4,18 @@ import pytest
 from scipy import stats
 from verification import dsmts
 
-from crossreg import InputError, SimulationError, cross_regulation, load_model, simulate, write_sbml
+from crossreg import (
+    InputError,
+    SimulationError,
+    cross_regulation,
+    load_model,
+    simulate,
+    solve_ode,
+    write_sbml,
+)
 from crossreg.cli.main import main
 from networks import assert_mean, assert_moments, network_of
 from sbml_builder import Sbml
-
-
-@pytest.fixture
-def load(tmp_path):
-    def from_model(model, encoding="utf-8"):
-        text = model if isinstance(model, str) else model.text()
-        (tmp_path / "model.xml").write_bytes(text.encode(encoding))
-        return load_model(tmp_path / "model.xml")
-
-    return from_model
 
 
 def first_rate(network):
@@ -115,6 +113,7 @@ def test_timed_events(load, trigger, initially, expected):
     m = Sbml(rate="0")
     m.event(trigger, initially, X="X + 1")
     assert path_of(load(m), [0, 1, 2, 3]) == expected
+    assert solve_ode(load(m), [0, 1, 2, 3])[:, 0].tolist() == expected
 
 
 @pytest.mark.parametrize(
@@ -125,7 +124,42 @@ def test_simultaneous_events(load, options, expected):
     m.parameter("gate", 1, constant=False)
     m.event("time >= 1", X="1", gate="0")
     m.event("time >= 1 && gate > 0", X="2 * X", **options)
-    assert path_of(load(m), [1]) == [expected]
+    assert path_of(load(m), [1]) == solve_ode(load(m), [1])[0].tolist() == [expected]
+
+
+@pytest.mark.parametrize(("persistent", "early"), [(True, True), (True, False), (False, True)])
+def test_an_event_that_triggers_twice_before_its_turn(load, persistent, early):
+    """The last event triggers at `stage` 1, falls, and triggers again at `stage` 2."""
+    m = Sbml(rate="0")
+    m.parameter("stage", 0, constant=False)
+    m.event("time >= 1", stage="1")
+    m.event("stage == 1", stage="-1")
+    m.event("stage == -1", stage="2")
+    m.parameter("last", 0, constant=False)
+    m.species("N", InitialAmount=0.0)
+    m.event("stage > 0", persistent=persistent, early=early, last="stage")
+    m.event("stage > 0", persistent=persistent, early=False, N="N + 1")
+    network = load(m)
+    result = simulate(network, t_end=2, seed=1, times=[2])
+    assert (result["N"][0, 0], result["last"][0, 0]) == (1 + persistent, 2)
+    assert solve_ode(network, [2])[0, 1] == 1 + persistent
+
+
+def test_events_in_the_mean_field(load):
+    """X decays from 10, and is put back to 8 whenever it passes 4."""
+    m = Sbml()
+    m.event("X < 4", X="8")
+    times = np.array([1, 2.5, 40])
+    since = (times - 2 * np.log(10 / 4)) % (2 * np.log(2))
+    expected = np.where(times < 2, 10 * np.exp(-times / 2), 8 * np.exp(-since / 2))
+    np.testing.assert_allclose(solve_ode(load(m), times)[:, 0], expected, rtol=1e-7)
+
+
+def test_a_pulse_that_an_event_times(load):
+    m = Sbml(rate="piecewise(10 * X, time > when && time < when + 0.1, 0)")
+    m.parameter("when", 1e9, constant=False)
+    m.event("time >= 3", when="time + 60")
+    assert solve_ode(load(m), [100])[0, 0] == pytest.approx(10 / np.e)
 
 
 def test_an_event_can_set_a_parameter_and_set_off_another(load):
@@ -193,11 +227,16 @@ def rate_of(m, formula):
         (lambda m: m.add("Priority", m.event("X < 2", X="5"), Math="1"), "'e0': priorities"),
         (lambda m: m.event("time > X", X="5"), "'e0': a trigger can only compare the time"),
         (lambda m: m.event("sin(time) > 0", X="5"), "'e0': a trigger can only compare the time"),
-        (lambda m: m.death.setReversible(True), "'death': reversible net rates"),
         (lambda m: m.death.getReactant(0).setStoichiometry(0.5), "'death': a fractional"),
         (lambda m: m.death.unsetKineticLaw(), "'death': it has no kinetic law"),
         (lambda m: m.x.setConversionFactor("k"), "conversion factors"),
-        (lambda m: m.x.setInitialAmount(0.5), "initial count of X"),
+        (lambda m: m.x.setInitialAmount(-1), "initial count of X"),
+        (lambda m: m.x.setBoundaryCondition(True), "no reaction can change a species"),
+        (
+            lambda m: (m.model.removeReaction(0), m.add("RateRule", Variable="X", Math="k")),
+            "rate rules",
+        ),
+        (lambda m: m.add("InitialAssignment", Symbol="X", Math="X + 1"), "refer to themselves"),
         (lambda m: m.x.unsetInitialAmount(), "'X' has no initial value"),
         (lambda m: m.parameter("X", 1), "not valid SBML"),
         (lambda m: rate_of(m, "delay(X, 1)"), "'death': the function 'delay'"),
@@ -213,24 +252,16 @@ def test_anything_else_is_refused_by_name(load, spoil, message):
         load(m)
 
 
-def test_level_2_is_reversible_by_default_so_its_law_decides(load):
-    plain, net = Sbml(2), Sbml(2, rate="k * X - 1")
-    for m in (plain, net):
-        m.death.setReversible(True)
-    assert first_rate(load(plain)) == 5
-    with pytest.raises(InputError, match="reversible net rates"):
-        load(net)
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("<sbml", "not valid XML"),
-        ("<a>" * 999, "nested"),
+        ("<sbml>" * 999, "nested"),
         ("<!DOCTYPE a><a/>", "type decl"),
-        ("<a/>", "not valid SBML"),
+        ("<sbml/>", "not valid SBML"),
+        ("<COPASI/>", "<COPASI>, so it is not SBML. The formats that are read are"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_other_xml_is_refused(load, text, message):
     with pytest.raises(InputError, match=message):

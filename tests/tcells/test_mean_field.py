@@ -13,6 +13,7 @@ from crossreg.methods.fixed_points.search import degenerate_faces
 from crossreg.methods.ode.flow import flow
 from crossreg.tcells.borders import trace_borders
 from crossreg.tcells.fates import fates_by_basin
+from crossreg.tcells.phases import PhaseSurvey
 from crossreg.tcells.points import start_tolerant
 from crossreg.tcells.published import has_published_rates
 from networks import fluctuation, network_of
@@ -221,3 +222,14 @@ def test_a_cycle_whose_troughs_are_far_below_one_cell():
     )
     assert cycle.lowest[0] < 1e-12, "the absolute tolerance of the integrator"
     np.testing.assert_allclose(cycle.states * scale, np.exp(expected.y.T), rtol=1e-4)
+
+
+@pytest.mark.parametrize("psi_e", [3, 5, 9])
+def test_no_cell_on_or_beside_the_border_of_i_and_ii_is_called_iv(psi_e):
+    """For s = 2, R invades the response at ψ_r = 0.2 ψ_e² / (ψ_e − 1)."""
+    on_border = 0.2 * psi_e**2 / (psi_e - 1)
+    offsets = np.geomspace(1e-16, 1e-5, 23)
+    psi_r = on_border * (1 + np.concatenate([-offsets[::-1], [0], offsets]))
+    survey = PhaseSurvey.over(cross_regulation(s=2, psi_e=psi_e), psi_r=psi_r[None])
+    assert survey.phases()[[0, -1]].tolist() == ["I", "II"]
+    assert set(survey.phases()) <= {"I", "II"}

@@ -4,17 +4,17 @@ from pathlib import Path
 
 from crossreg.errors import CrossregError, InputError, SimulationError
 from crossreg.io.parquet import read_table
-from crossreg.methods.analysis import fixed_points
 from crossreg.methods.esa import first_order as esa_first_order
 from crossreg.methods.esa import resummed_roots as esa_resummed
 from crossreg.methods.gillespie.ensemble import Ensemble, Kick, simulate
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.master_equation import FirstPassage, Unresolvable, first_passage
-from crossreg.methods.ode.orbits import LimitCycle, limit_cycle, solve_ode
+from crossreg.methods.ode.orbits import LimitCycle, limit_cycle
+from crossreg.methods.ode.solution import solve_ode
 from crossreg.model.network import Network
 from crossreg.tcells.cross_regulation import cross_regulation, load_model
 from crossreg.tcells.phases import phase_of
-from crossreg.tcells.points import stable_point
+from crossreg.tcells.points import fixed_points, stable_point
 
 __all__ = [
     "CrossregError",

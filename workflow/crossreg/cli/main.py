@@ -92,6 +92,11 @@ def _parser() -> argparse.ArgumentParser:
         meaning += f" (default {default:g})"
         simulate.add_argument(flag, metavar=letter, type=kind, default=default, help=meaning)
     simulate.add_argument(
+        "--tight-bounds",
+        action="store_true",
+        help="for rates that depend on time: quicker for tall pulses, with other runs for a seed",
+    )
+    simulate.add_argument(
         "--out", metavar="F.parquet", type=Path, help="write the columns run, time and the species"
     )
 
@@ -120,7 +125,7 @@ def _add_model_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="cross-regulation",
         metavar="MODEL",
-        help="a YAML or SBML file, or brusselator, hypergeometric or thymic_influx "
+        help="a YAML, SBML or Antimony file, or brusselator, hypergeometric or thymic_influx "
         "(default: cross-regulation, with the paper's map set)",
     )
     for flag, form, meaning in [
@@ -130,6 +135,12 @@ def _add_model_options(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             flag, metavar=form, action="append", default=[], help=f"{meaning}; may be repeated"
         )
+    parser.add_argument(
+        "--scale",
+        metavar="MOLECULES",
+        type=_at_least(0, read_real),
+        help="turn the model's amounts into counts, at this many molecules per unit of amount",
+    )
 
 
 def _at_least(least: int, read: Callable[[str], Any]) -> Callable[[str], Any]:

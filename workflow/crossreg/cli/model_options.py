@@ -1,17 +1,27 @@
 """The network that MODEL, --set and --init describe."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from crossreg.errors import InputError
 from crossreg.io.numbers import read_real
 from crossreg.model.network import Network
-from crossreg.tcells.cross_regulation import load_model
+from crossreg.model.scale import notices_of
+from crossreg.tcells.cross_regulation import load_quietly
 
 
-def network_from(args: argparse.Namespace) -> Network:
-    network = load_model(args.model).with_parameters(**_assignments("--set", args.set))
-    return network.with_initial(**_assignments("--init", args.init))
+def network_from(args: argparse.Namespace, for_runs: bool = False) -> Network:
+    """A scale comes after --set, which is in the file's units, and before --init, which is not."""
+    network = load_quietly(args.model).with_parameters(**_assignments("--set", args.set))
+    if args.scale is not None:
+        network = network.with_scale(args.scale)
+    network = network.with_initial(**_assignments("--init", args.init))
+    if for_runs:
+        network.require_stochastic()
+    for notice in notices_of(network):
+        print(f"crossreg: warning: {args.model}: {notice}", file=sys.stderr)
+    return network
 
 
 def check_output(args: argparse.Namespace) -> None:

@@ -18,6 +18,7 @@ from crossreg.errors import InputError
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, Ensemble, check_long_form, simulate
 from crossreg.methods.intervals import mean_and_error
 from crossreg.model.network import Network
+from crossreg.model.scale import notices_of
 from crossreg.table import Columns
 
 _VALUES_IN_A_BATCH = 2**20
@@ -25,7 +26,7 @@ _MOST_VALUES_IN_A_RUN = 2**26
 
 
 def execute(args: argparse.Namespace) -> None:
-    network = network_from(args)
+    network = network_from(args, for_runs=True)
     _check(network, args)
     started, sums, events = time.perf_counter(), np.zeros((2, len(network.species))), 0
 
@@ -45,7 +46,11 @@ def execute(args: argparse.Namespace) -> None:
             "model": args.model,
             "parameters": dict(network.parameters),
             "initial": dict(network.initial),
-            **{key: getattr(args, key) for key in ("runs", "t_end", "points")},
+            **{
+                key: getattr(args, key)
+                for key in ("runs", "t_end", "points", "scale", "tight_bounds")
+            },
+            "notices": notices_of(network),
         }
         write_table(args.out, parts(), {"seed": args.seed, "settings": settings})
     else:
@@ -97,7 +102,13 @@ def _batches(network: Network, args: argparse.Namespace) -> Iterator[Ensemble]:
     def run(first: int) -> Ensemble:
         runs = range(first, min(first + size, args.runs))
         return simulate(
-            network, t_end=args.t_end, seed=args.seed, runs=runs, times=times, progress=progress
+            network,
+            t_end=args.t_end,
+            seed=args.seed,
+            runs=runs,
+            times=times,
+            progress=progress,
+            tight_bounds=args.tight_bounds,
         )
 
     with bar, ThreadPoolExecutor(cores) as pool:

@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from crossreg.experiments.task import add_up, batches
-from crossreg.methods.analysis import stable_points
 from crossreg.methods.gillespie.ensemble import Ensemble
 from crossreg.methods.intervals import wilson
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns
 from crossreg.tcells.fates import count_fates, fates_by_basin
 from crossreg.tcells.phases import EXTINCT, RESPONSIVE, TOLERANT
-from crossreg.tcells.points import stable_point, start_tolerant
+from crossreg.tcells.points import stable_point, stable_points, start_tolerant
 
 
 def require_bistable(network: Network) -> None:

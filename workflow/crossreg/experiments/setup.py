@@ -17,7 +17,7 @@ from crossreg.methods.lna import Linearisation
 from crossreg.model.files.load import BUILT_IN
 from crossreg.model.network import Network
 from crossreg.table import Columns
-from crossreg.tcells.cross_regulation import clone_of_size, load_model
+from crossreg.tcells.cross_regulation import clone_of_size, load_quietly
 
 # A network as plain JSON values, which a task can carry.
 Model = dict[str, Any]
@@ -30,7 +30,7 @@ class Setup:
     name: str
     seed: int
     parameters: dict[str, float]
-    # For a model from a file: the file, the fingerprint of its network, and initial counts.
+    # For a model from a file: the file, its network's fingerprint, initial counts and any scale.
     source: dict[str, Any] | None = None
 
     def model(self, point: Any = None) -> Model:
@@ -39,8 +39,9 @@ class Setup:
         return {**(self.source or {}), "parameters": {**self.parameters, **place}}
 
 
-def source_of(file: str, initial: Mapping[str, int]) -> dict[str, Any]:
-    return {"file": file, "content": _read(file)[1], "initial": dict(initial)}
+def source_of(file: str, initial: Mapping[str, int], scale: float | None = None) -> dict[str, Any]:
+    source = {"file": file, "content": _read(file)[1], "initial": dict(initial)}
+    return source | {"scale": scale} if scale else source
 
 
 def build(model: Model) -> Network:
@@ -53,12 +54,15 @@ def _build(model_json: str) -> Network:
     network, content = _read(model.get("file", BUILT_IN))
     if model.get("content", content) != content:
         raise InputError(f"{model['file']} has changed since the workflow started")
-    return network.with_parameters(**model["parameters"]).with_initial(**model.get("initial", {}))
+    network = network.with_parameters(**model["parameters"])
+    if "scale" in model:
+        network = network.with_scale(model["scale"])
+    return network.with_initial(**model.get("initial", {}))
 
 
 @lru_cache
 def _read(file: str) -> tuple[Network, str]:
-    network = load_model(file)
+    network = load_quietly(file)
     return network, hashlib.sha256(network.describe().encode()).hexdigest()[:16]
 
 

@@ -20,7 +20,10 @@ def footnotes(settings: Iterable[Mapping[str, Any]]) -> list[str]:
             changes += [f"the model {one['model']['file']}"] if one["model"] else []
             changes += ["edited rate laws"] if one["edited_rates"] else []
             changes += [f"{key} = {value:.10g}" for key, value in one["changed_parameters"].items()]
-        notes += [f"{note[0].upper()}{note[1:]}." for note in one.get("adaptations", ())]
+        said = [*one.get("adaptations", ()), *one.get("notices", ())]
+        if scale := (one.get("model") or {}).get("scale"):
+            said.append(f"counts are at {scale:g} molecules per unit of the file's amounts")
+        notes += [f"{note[0].upper()}{note[1:]}." for note in said]
     heading = [f"Unlike the paper: {', '.join(dict.fromkeys(changes))}."] if changes else []
     return [*heading, *dict.fromkeys(notes)]
 

@@ -77,7 +77,7 @@ def mark_cells(axes: Axes, cells: DataFrame, marker: str, label: str) -> list[An
 
 
 def paint_phases(axes: Axes, table: DataFrame, column: str) -> list[Any]:
-    """Returns the handle of the marginal cells, if there are any."""
+    """Returns the handles of the marginal and unknown cells, if there are any."""
     show(
         axes,
         table,
@@ -86,7 +86,8 @@ def paint_phases(axes: Axes, table: DataFrame, column: str) -> list[Any]:
         vmin=-0.5,
         vmax=4.5,
     )
-    return mark_cells(axes, table[table["marginal"]], ".", "marginal")
+    unknown = mark_cells(axes, table[table[column] == "unknown"], "x", "stability unknown")
+    return mark_cells(axes, table[table["marginal"]], ".", "marginal") + unknown
 
 
 def name_phases(axes: Axes, table: DataFrame, column: str) -> None:

@@ -8,13 +8,8 @@ import itertools
 
 import numpy as np
 
-from crossreg.methods.lna import (
-    Linearisation,
-    kronecker_sum,
-    leading_first,
-    solve_or_nan,
-    spectrum_of,
-)
+from crossreg.methods.linear_algebra import kronecker_sum, leading_first, solve_or_nan, spectrum_of
+from crossreg.methods.lna import Linearisation
 
 
 def first_order(point: Linearisation) -> np.ndarray:

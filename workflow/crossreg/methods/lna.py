@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from crossreg.methods.conservation import reachable_directions
+from crossreg.methods.linear_algebra import kronecker_sum, solve_or_nan
+from crossreg.methods.stability import MARGINAL, STABLE, UNSTABLE, Spectrum, spectrum_at
 from crossreg.model.network import Network, Overrides
+
+# Up to this many species, Lyapunov's equation is solved as one linear system in N² unknowns.
+_MOST_FOR_ONE_SYSTEM = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +28,20 @@ class Linearisation:
     state: np.ndarray
     overrides: Overrides = None
 
+    def among(self, chosen: np.ndarray) -> "Linearisation":
+        """Some of an array of points, without judging them again."""
+        overrides = {key: np.asarray(v)[chosen] for key, v in (self.overrides or {}).items()}
+        part = Linearisation(self.network, self.state[chosen], overrides)
+        vars(part)["_spectrum"] = Spectrum(*(values[chosen] for values in self._spectrum))
+        return part
+
     @cached_property
     def basis(self) -> np.ndarray:
         return reachable_directions(self.network.stoichiometry)
 
     @cached_property
     def jacobian(self) -> np.ndarray:
-        return self.basis.T @ self.network.jacobian(self.state, self.overrides) @ self.basis
+        return self.basis.T @ self._spectrum.jacobian @ self.basis
 
     @cached_property
     def diffusion(self) -> np.ndarray:
@@ -37,15 +50,31 @@ class Linearisation:
     @cached_property
     def hessian(self) -> np.ndarray:
         full, basis = self.network.hessian(self.state, self.overrides), self.basis
+        if basis.shape[0] == basis.shape[1]:
+            return np.ascontiguousarray(full)
         return np.einsum("kl,im,jn,...kij->...lmn", basis, basis, basis, full, optimize=True)
 
     @cached_property
-    def eigenvalues(self) -> np.ndarray:
-        return spectrum_of(self.jacobian)
+    def _spectrum(self) -> Spectrum:
+        return spectrum_at(self.network, np.asarray(self.state, np.float64), self.overrides)
 
     @property
+    def eigenvalues(self) -> np.ndarray:
+        return self._spectrum.eigenvalues
+
+    @property
+    def stability(self) -> Any:
+        """Stable, unstable, marginal (the leading real part is 0 to within rounding) or unknown."""
+        verdicts = self._spectrum.stability
+        return verdicts if verdicts.ndim else str(verdicts)
+
+    @cached_property
     def stable(self) -> np.ndarray:
-        return decays(self.eigenvalues)
+        return self._spectrum.stability == STABLE
+
+    @cached_property
+    def marginal(self) -> np.ndarray:
+        return self._spectrum.stability == MARGINAL
 
     @property
     def frequency(self) -> float:
@@ -53,22 +82,20 @@ class Linearisation:
         return float(np.exp(np.log(np.abs(self.eigenvalues)).mean()))
 
     @property
-    def marginal(self) -> np.ndarray:
-        """Whether rounding could decide the stability."""
-        growth = self.eigenvalues.real.max(axis=-1, initial=-np.inf)
-        return np.abs(growth) <= 1e-9 * np.abs(self.eigenvalues).max(axis=-1, initial=0)
-
-    @property
     def unstable_directions(self) -> np.ndarray:
         return (self.eigenvalues.real > 0).sum(axis=-1)
 
     @cached_property
     def xi(self) -> np.ndarray:
-        """Ξ with JΞ + ΞJᵀ + D = 0; NaN where two eigenvalues sum to 0."""
+        """Ξ with JΞ + ΞJᵀ + D = 0; NaN at a marginal point, and where two eigenvalues sum to 0."""
         size = self.basis.shape[1]
-        source = -self.diffusion.reshape(*self.diffusion.shape[:-2], size * size, 1)
-        xi = solve_or_nan(kronecker_sum(self.jacobian), source).reshape(self.diffusion.shape)
-        return (xi + xi.mT) / 2
+        if size > _MOST_FOR_ONE_SYSTEM and self.jacobian.ndim == 2:
+            xi = _bartels_stewart(self.jacobian, self.diffusion)
+        else:
+            source = -self.diffusion.reshape(*self.diffusion.shape[:-2], size * size, 1)
+            xi = solve_or_nan(kronecker_sum(self.jacobian), source).reshape(self.diffusion.shape)
+        is_decided = np.isin(self._spectrum.stability, [STABLE, UNSTABLE])
+        return np.where(is_decided[..., None, None], (xi + xi.mT) / 2, np.nan)
 
     @property
     def covariance(self) -> np.ndarray:
@@ -96,37 +123,11 @@ class Linearisation:
         return self.spectrum(omega)[..., i, i].real
 
 
-def leading_first(eigenvalues: np.ndarray) -> np.ndarray:
-    """Sorted by falling real part; of a conjugate pair, the upper one comes first."""
-    values = np.asarray(eigenvalues, dtype=np.complex128)
-    # Single precision, so that rounding does not decide the order within a pair.
-    order = np.lexsort(np.stack([-values.imag, -values.real.astype(np.float32)]), axis=-1)
-    return np.take_along_axis(values, order, axis=-1)
+def _bartels_stewart(jacobian: np.ndarray, diffusion: np.ndarray) -> np.ndarray:
+    from scipy.linalg import matrix_balance, solve_sylvester
 
-
-def decays(eigenvalues: np.ndarray) -> np.ndarray:
-    return np.all(eigenvalues.real < 0, axis=-1)
-
-
-def spectrum_of(matrices: np.ndarray) -> np.ndarray:
-    """Eigenvalues, leading first; NaN for a matrix that is not finite."""
-    finite = np.isfinite(matrices).all(axis=(-2, -1))
-    values = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))
-    return leading_first(np.where(finite[..., None], values, np.nan))
-
-
-def kronecker_sum(matrices: np.ndarray) -> np.ndarray:
-    """I ⊗ J + J ⊗ I."""
-    size = matrices.shape[-1]
-    identity = np.eye(size)
-    blocks = np.einsum("km,...ij->...kimj", identity, matrices)
-    blocks = blocks + np.einsum("...km,ij->...kimj", matrices, identity)
-    return blocks.reshape(*matrices.shape[:-2], size * size, size * size)
-
-
-def solve_or_nan(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Solve a stack of systems, in which a singular one must not stop the others."""
-    with np.errstate(all="ignore"):
-        regular = np.isfinite(np.linalg.slogdet(matrices).logabsdet)[..., None, None]
-    solution = np.linalg.solve(np.where(regular, matrices, np.eye(matrices.shape[-1])), right)
-    return np.where(regular, solution, np.nan)
+    if not (np.isfinite(jacobian).all() and np.isfinite(diffusion).all()):
+        return np.full_like(diffusion, np.nan)
+    balanced, (units, _) = matrix_balance(jacobian, permute=False, separate=True)
+    units = np.outer(units, units)
+    return solve_sylvester(balanced, balanced.T, -diffusion / units) * units

@@ -56,6 +56,7 @@ def first_passage(
 
     if network.depends_on_time or network.events:
         raise InputError("the master equation needs a model without events or time in its rates")
+    network.require_stochastic()
     watched = [network.species_index(species) for species in until_extinct]
     if not watched or not network.initial_state[watched].all():
         raise InputError("until_extinct must name species that are present at the start")

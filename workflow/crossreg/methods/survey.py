@@ -8,7 +8,8 @@ import numpy as np
 
 from crossreg.methods import esa
 from crossreg.methods.fixed_points.search import Roots, find_roots
-from crossreg.methods.lna import Linearisation, decays
+from crossreg.methods.lna import Linearisation
+from crossreg.methods.stability import STABLE, sign_of_growth
 from crossreg.model.network import Network
 
 MEAN_FIELD, FIRST_ORDER, RESUMMED = THEORIES = ("mean_field", "esa_first_order", "esa_resummed")
@@ -29,24 +30,26 @@ class Survey:
     def points(self) -> Linearisation:
         return Linearisation(self.network, self.roots.states, self.roots.overrides)
 
-    def stable(self, theory: str = MEAN_FIELD) -> np.ndarray:
-        """For each fixed point."""
+    def stability(self, theory: str = MEAN_FIELD) -> np.ndarray:
+        """For each fixed point. A marginal one has no covariance to be corrected with."""
         if theory == MEAN_FIELD:
-            return self.points.stable
+            return np.asarray(self.points.stability)
         if theory not in self._corrected:
             correct = {FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory]
-            stable, (noisy, points) = self.points.stable.copy(), self._noisy
-            stable[noisy] = decays(correct(points))
-            self._corrected[theory] = stable
+            stability, (noisy, points) = self.stability().copy(), self._noisy
+            stability[noisy] = sign_of_growth(correct(points))
+            self._corrected[theory] = stability
         return self._corrected[theory]
+
+    def stable(self, theory: str = MEAN_FIELD) -> np.ndarray:
+        return self.points.stable if theory == MEAN_FIELD else self.stability(theory) == STABLE
 
     @cached_property
     def _noisy(self) -> tuple[np.ndarray, Linearisation]:
         """Where nothing fires there is no noise to correct for."""
-        states, overrides = self.roots.states, self.roots.overrides
-        noisy = np.asarray(self.network.rates(states, overrides).any(axis=1))
-        chosen = {key: values[noisy] for key, values in overrides.items()}
-        return noisy, Linearisation(self.network, states[noisy], chosen)
+        rates = self.network.rates(self.roots.states, self.roots.overrides)
+        noisy = np.asarray(rates.any(axis=1) & ~self.points.marginal)
+        return noisy, self.points.among(noisy)
 
     def count(self, selected: np.ndarray) -> np.ndarray:
         """How many of the selected fixed points each cell has."""

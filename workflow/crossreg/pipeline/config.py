@@ -69,9 +69,11 @@ class ParameterSet(Section):
 
 class OwnModel(Section):
     file: Text | None
-    """A YAML or SBML file. Giving one adds the target `own`."""
+    """A YAML, SBML or Antimony file. Giving one adds the target `own`."""
     parameters: dict[str, Real]
     """Values in place of the file's."""
+    scale: Positive | None = None
+    """Molecules per unit of the file's amounts. If null, its amounts are counts."""
     initial: dict[str, Whole]
     """Initial counts in place of the file's."""
 

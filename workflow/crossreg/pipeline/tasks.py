@@ -14,6 +14,7 @@ from crossreg.experiments.following import Guide
 from crossreg.experiments.setup import Setup, build, source_of
 from crossreg.experiments.task import Cost, Task
 from crossreg.locations import modules_in
+from crossreg.model.scale import notices_of
 from crossreg.pipeline.fingerprint import STORAGE, call_fingerprint, code_fingerprint, fingerprint
 from crossreg.tcells.cross_regulation import MAP_PARAMETERS, cross_regulation
 from crossreg.tcells.published import SETS, UNITS, departures, has_published_rates
@@ -45,7 +46,10 @@ class Planned:
         settings = getattr(config, key)
         if is_for_own_model(key):
             # Its `adapt` always runs, and looks at no set of the paper's.
-            return cls(settings, _own_setup(key, config), {}, follows="map")
+            setup = _own_setup(key, config)
+            return cls(
+                settings, setup, {"notices": notices_of(build(setup.model()))}, follows="map"
+            )
         name = settings.parameter_set or dict(config)["phase_map"].parameter_set
         settings = settings.model_copy(update={"parameter_set": name})
         chosen = config.parameter_sets[name]
@@ -56,6 +60,8 @@ class Planned:
             "changed_parameters": departures(chosen.model_dump() | setup.parameters, published),
             "edited_rates": not config.model and _rates_are_edited(),
         }
+        if config.model:
+            context["notices"] = notices_of(build(setup.model()))
         is_other = (
             config.model or context["edited_rates"] or departures(setup.parameters, published)
         )
@@ -172,7 +178,8 @@ def _rates_are_edited() -> bool:
 def _own_setup(key: str, config: Config) -> Setup:
     own = config.own_model
     with inside("config: own_model"):
-        setup = Setup(key, config.seed, own.parameters, source_of(str(own.file), own.initial))
+        source = source_of(str(own.file), own.initial, own.scale)
+        setup = Setup(key, config.seed, own.parameters, source)
         build(setup.model())
     return setup
 
@@ -195,6 +202,7 @@ def _paper_setup(key: str, config: Config, parameters: dict[str, float]) -> Setu
             )
         if network.events or network.depends_on_time:
             raise InputError(f"{config.model} has events or depends on time, so it has no phases")
+        network.starting_at(network.initial_state).require_stochastic()
         setup = Setup(key, config.seed, parameters | config.model_parameters, source)
         build(setup.model())
     return setup

@@ -140,7 +140,7 @@ def chart(network: Network, reach: float = REACH) -> Atlas:
                 yield Stretch(str(labels[first]), int(row[first]), *map(float, ends))
 
     found = (
-        *stretches(np.array(PHASES)[kind[:, 0]]),
+        *stretches(np.array([*PHASES, ""])[kind[:, 0]]),  # "unknown" sorts last
         *stretches(np.where(kind[:, 1], REPELLING, "")),
     )
     return Atlas(found, (30 * reach * unit_r, reach * unit_e))

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crossreg.methods.analysis import stable_points
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.ode.flow import basins
 from crossreg.model.network import Network
 from crossreg.tcells.phases import EXTINCT, RESPONSIVE, TOLERANT
-from crossreg.tcells.points import kind_of
+from crossreg.tcells.points import kind_of, stable_points
 
 # In the basin of no stable fixed point, for example on a limit cycle.
 UNSETTLED = "unsettled"

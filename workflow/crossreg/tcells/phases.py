@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from crossreg.methods.fixed_points.search import find_roots
-from crossreg.methods.lna import solve_or_nan
+from crossreg.methods.fixed_points.search import Roots, find_roots
+from crossreg.methods.linear_algebra import solve_or_nan
+from crossreg.methods.stability import UNKNOWN
 from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
 from crossreg.model.network import Network, Overrides
 
@@ -50,16 +51,19 @@ class PhaseSurvey(Survey):
 
     def phases(self, theory: str = MEAN_FIELD) -> np.ndarray:
         """Each cell's phase."""
-        stable = self.stable(theory)
-        if theory == MEAN_FIELD:
-            # On the border of I and II nothing is strictly stable, and yet there is no cycle.
-            has_stable = self.count(stable & (self.kinds != EXTINCT)) > 0
-            stable = stable | (self.points.marginal & ~has_stable[self.roots.cell])
+        stable, alive = self.stable(theory), self.kinds != EXTINCT
+        # On a border nothing may be strictly stable, and yet there is no cycle. Right beside one,
+        # the stable point may be too close to its unstable parent to be told from it.
+        values = self.points.eigenvalues
+        barely = np.abs(values[:, 0].real) <= 1e-9 * np.abs(values).max(axis=1)
+        has_stable = self.count(stable & alive) > 0
+        stable = stable | ((self.points.marginal | barely) & ~has_stable[self.roots.cell])
         responsive, tolerant = (
             self.count(stable & (self.kinds == kind)) > 0 for kind in (RESPONSIVE, TOLERANT)
         )
         named = np.array(["IV", "I", "II", "III"])[responsive + 2 * tolerant]
-        return np.where(self.count(self.kinds != EXTINCT) > 0, named, "0")
+        is_open = (named == "IV") & (self.count(alive & (self.stability(theory) == UNKNOWN)) > 0)
+        return np.where(self.count(alive) > 0, np.where(is_open, UNKNOWN, named), "0")
 
 
 def phase_of(network: Network, theory: str = MEAN_FIELD) -> str:
@@ -67,7 +71,8 @@ def phase_of(network: Network, theory: str = MEAN_FIELD) -> str:
     return str(survey.phases(theory)[0])
 
 
-def phases_by_theory(network: Network) -> dict[str, str]:
-    """Under the names of PHASE_KEYS, from one search for the fixed points."""
-    survey = PhaseSurvey(network, find_roots(network))
+def phases_by_theory(network: Network, states: np.ndarray | None = None) -> dict[str, str]:
+    """Under the names of PHASE_KEYS, from the fixed points `states`, or from one search."""
+    states = find_roots(network).states if states is None else states
+    survey = PhaseSurvey(network, Roots(np.zeros(len(states), np.int64), states, {}, 1))
     return {key: str(survey.phases(theory)[0]) for theory, key in PHASE_KEYS.items()}

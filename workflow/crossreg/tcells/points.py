@@ -3,10 +3,32 @@
 import numpy as np
 
 from crossreg.errors import InputError
-from crossreg.methods.analysis import fixed_points, shape_of, stable_points
+from crossreg.methods.analysis import checked_points, searched_points, shape_of
 from crossreg.methods.lna import Linearisation
+from crossreg.model.files.load import BUILT_IN
 from crossreg.model.network import Network
 from crossreg.tcells.phases import TOLERANT, has_phases, kinds_of, phase_of
+
+
+def fixed_points(network: Network, integrate: bool | None = None) -> list[Linearisation]:
+    """Those with the fewest species present come first.
+
+    With `integrate`, solutions of the rate equations add what the search has missed, which takes
+    some fifty times as long. It is the default for any model but the paper's, for which the search
+    is tested against a closed form.
+    """
+    if integrate is None:
+        integrate = network.name != BUILT_IN
+    return checked_points(network) if integrate else searched_points(network)
+
+
+def points_of(network: Network) -> list[Linearisation]:
+    """A variant of the paper's model has the search alone, as on the maps: planning repeats it."""
+    return fixed_points(network, integrate=not has_phases(network))
+
+
+def stable_points(network: Network) -> list[Linearisation]:
+    return [point for point in points_of(network) if point.stable]
 
 
 def kind_of(point: Linearisation) -> str:
@@ -38,7 +60,7 @@ def describe_point(network: Network) -> str:
 
 def central_point(network: Network) -> Linearisation:
     """The tolerant point that is no saddle: the stable one, or the one that a cycle surrounds."""
-    for point in fixed_points(network):
+    for point in points_of(network):
         if kind_of(point) == TOLERANT and shape_of(point) != "saddle":
             return point
     raise InputError(f"{describe_point(network)} has no fixed point with both E and R")
@@ -55,7 +77,7 @@ def start_tolerant(network: Network, must_be_stable: bool = True) -> Network:
 
 def barrier(network: Network) -> float:
     """From the stable tolerant point to a saddle or a lost species, in LNA standard deviations."""
-    others = [point for point in fixed_points(network) if kind_of(point) == TOLERANT]
+    others = [point for point in points_of(network) if kind_of(point) == TOLERANT]
     stable = [point for point in others if point.stable]
     point = stable[-1] if stable else stable_point(network, TOLERANT)  # which raises
     present = [network.species_index(species) for species in "ER"]

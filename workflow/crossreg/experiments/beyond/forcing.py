@@ -26,7 +26,6 @@ from crossreg.experiments.values import (
     Several,
     Share,
 )
-from crossreg.methods.analysis import stable_points
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import AMPLITUDE, OMEGA
@@ -34,7 +33,7 @@ from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.atlas import tidy
 from crossreg.tcells.fates import STIFF, fates_by_basin
 from crossreg.tcells.phases import TOLERANT
-from crossreg.tcells.points import stable_point, start_tolerant
+from crossreg.tcells.points import stable_point, stable_points, start_tolerant
 
 # Near the threshold the forced mean field is chaotic, and a larger amplitude may fail to switch.
 # So every step is tried, a batch at a time.

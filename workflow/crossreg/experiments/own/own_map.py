@@ -20,7 +20,8 @@ from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.experiments.values import Real, Section, Text, rising
 from crossreg.methods.conservation import conservation_laws
-from crossreg.methods.fixed_points.search import find_roots
+from crossreg.methods.fixed_points.search import MAX_SPECIES, find_roots
+from crossreg.methods.stability import UNKNOWN
 from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
 from crossreg.model.expression import names_in
 from crossreg.model.network import Network
@@ -50,6 +51,10 @@ def adapt(settings: Settings, guide: Guide) -> Settings:
     network, cells = build(guide.setup.model()), list(settings.cells)
     if network.depends_on_time:
         raise Absent("fixed points", ", since its rates depend on time")
+    if len(network.species) > MAX_SPECIES:
+        raise Absent("map", f", since fixed points are sought for up to {MAX_SPECIES} species")
+    if network.events:
+        guide.notes.append("the map leaves out the model's events")
     axes = {}
     for i, (key, axis) in enumerate({"x": settings.x, "y": settings.y}.items()):
         if axis and (axis.whole or _takes_only_whole_numbers(network, axis)):
@@ -80,10 +85,10 @@ def check(settings: Settings, setup: Setup) -> None:
     network, x, y = build(setup.model()), settings.x, settings.y
     if x is None or y is None or x.parameter == y.parameter:
         raise InputError("give two different parameters as x and y, or set enabled to false")
-    network.with_parameters(
-        **{axis.parameter: network.parameters.get(axis.parameter, 0) for axis in (x, y)}
-    )
-    sets_start = names_in(network.initial_rules.values()) & {x.parameter, y.parameter}
+    axes = {axis.parameter: network.parameters.get(axis.parameter, 0) for axis in (x, y)}
+    free = network.with_parameters(**axes)  # of any rule that set them
+    starts = [rule for key, rule in free.closed_rules.items() if key in network.initial]
+    sets_start = names_in(starts) & {x.parameter, y.parameter}
     if sets_start and len(conservation_laws(network.stoichiometry)):
         raise InputError(
             f"{sets_start.pop()} may change a conserved total, which a map keeps fixed"
@@ -131,7 +136,16 @@ def classify_tile(
         }
         count = np.bincount(survey.roots.cell, minlength=len(across))
         marginal = survey.count(survey.points.marginal) > 0
-        parts.append(columns(x=across, y=value, fixed_points=count, **stable, marginal=marginal))
+        unknown = {
+            "unknown" if theory == MEAN_FIELD else f"unknown_{theory}": survey.count(
+                survey.stability(theory) == UNKNOWN
+            )
+            > 0
+            for theory in THEORIES
+        }
+        parts.append(
+            columns(x=across, y=value, fixed_points=count, **stable, marginal=marginal, **unknown)
+        )
     return concatenate(parts)
 
 

@@ -5,12 +5,15 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from crossreg.errors import SimulationError
+from crossreg.experiments.following import Absent, Guide
 from crossreg.experiments.settings import Optional
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
 from crossreg.experiments.task import Chunks, Tables, Task
 from crossreg.experiments.values import Count, Positive, Several
 from crossreg.methods.gillespie.ensemble import check_long_form, simulate
-from crossreg.methods.ode.orbits import solve_ode
+from crossreg.methods.ode.solution import solve_ode
+from crossreg.model.network import Network
 from crossreg.table import Columns, columns
 
 
@@ -25,8 +28,20 @@ class Settings(Optional):
     """Samples of a run."""
 
 
+def adapt(settings: Settings, guide: Guide) -> Settings:
+    require_noise(build(guide.setup.model()), "runs")
+    return settings
+
+
+def require_noise(network: Network, subject: str) -> None:
+    if net := [reaction.name for reaction in network.reactions if reaction.is_net]:
+        raise Absent(subject, f", since the reversible law of '{net[0]}' cannot be split")
+
+
 def check(settings: Settings, setup: Setup) -> None:
-    check_long_form(build(setup.model()).species)
+    network = build(setup.model())
+    network.require_stochastic()
+    check_long_form(network.species)
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
@@ -50,10 +65,12 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
 
 
 def solve_mean_field(model: Model, t_end: float, samples: int) -> Columns:
-    """No rows for a model with events, which the rate equations leave out."""
-    network = build(model)
-    times = np.linspace(0, t_end, 0 if network.events else samples)
-    states = solve_ode(network, times) if len(times) else np.zeros((0, len(network.species)))
+    """No rows if the rate equations have no solution, as may be although the runs go well."""
+    network, times = build(model), np.linspace(0, t_end, samples)
+    try:
+        states = solve_ode(network, times)
+    except SimulationError:
+        times, states = times[:0], np.zeros((0, len(network.species)))
     return columns(time=times, **species_columns(network, states))
 
 

@@ -16,14 +16,13 @@ from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
 from crossreg.experiments.values import SET, Count, Positive, Section, Share, Whole, distinct
-from crossreg.methods.analysis import stable_points
 from crossreg.methods.gillespie.ensemble import Kick, simulate
 from crossreg.methods.ode.flow import sample_flow
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.fates import STIFF, fates_by_basin
 from crossreg.tcells.phases import TOLERANT
-from crossreg.tcells.points import start_tolerant
+from crossreg.tcells.points import stable_points, start_tolerant
 
 
 class Sweep(Section):

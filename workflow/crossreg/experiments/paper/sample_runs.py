@@ -12,7 +12,7 @@ from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns, stream
 from crossreg.experiments.task import Chunks, Tables, Task
 from crossreg.experiments.values import SET, Positive, Several, Whole
-from crossreg.methods.analysis import fixed_points, shape_of
+from crossreg.methods.analysis import searched_points, shape_of
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
@@ -38,7 +38,7 @@ class Settings(Experiment):
 
 
 def adapt(settings: Settings, guide: Guide) -> Settings:
-    points = guide.each(settings.points, lambda point: guide.place(point, (), fixed_points))
+    points = guide.each(settings.points, lambda point: guide.place(point, (), searched_points))
     return settings.model_copy(update={"points": points})
 
 
@@ -90,7 +90,7 @@ def list_fixed_points(network: Network) -> Columns:
             eigenvalue_re=point.eigenvalues[0].real,
             eigenvalue_im=point.eigenvalues[0].imag,
         )
-        for point in fixed_points(network)
+        for point in searched_points(network)
     )
 
 

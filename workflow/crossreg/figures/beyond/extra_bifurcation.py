@@ -45,6 +45,8 @@ def _shade_phases(panels: list[Axes], cycles: DataFrame) -> list[str]:
     factor, phases = cycles["factor"].to_numpy(), []
     half = (factor[1] - factor[0]) / 2
     for phase, group in groupby(zip(cycles["phase"], factor, strict=True), lambda pair: pair[0]):
+        if phase not in style.PHASES:  # its stability is unknown
+            continue
         span = [value for _, value in group]
         phases.append(phase)
         for axes in panels:

@@ -6,7 +6,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from pandas import DataFrame
+from pandas import DataFrame, Series
 
 from crossreg.figures import maps, style
 
@@ -17,18 +17,20 @@ _THEORIES = {
 }
 # Paul Tol's light palette.
 _COLOURS = ("#77AADD", "#EE8866", "#44BB99", "#EEDD88", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
+_NONE, _MARGINAL, _UNKNOWN = "stable: none", "marginal", "stability unknown"
+_WITHOUT_A_STABLE_POINT = {_NONE: style.PHASES["0"], _MARGINAL: "#BBBBBB", _UNKNOWN: "#666666"}
 
 
 def draw(own_map: DataFrame) -> Figure:
     x, y = own_map.attrs["settings"]["x"], own_map.attrs["settings"]["y"]
-    kinds = sorted({kind for column in _THEORIES for kind in own_map[column].unique()} - {"none"})
+    labels = [_labels(own_map, column) for column in _THEORIES]
+    found = {label for panel in labels for label in panel.unique()}
+    kinds = sorted(found - _WITHOUT_A_STABLE_POINT.keys())
     many = colormaps["cividis"](np.linspace(0, 1, len(kinds)))
-    colours = [
-        style.PHASES["0"],
-        *(_COLOURS[: len(kinds)] if len(kinds) <= len(_COLOURS) else many),
-    ]
-    codes = {kind: code for code, kind in enumerate(["none", *kinds])}
-    images = [maps.grid(own_map, own_map[column].map(codes)) for column in _THEORIES]
+    fills = {label: fill for label, fill in _WITHOUT_A_STABLE_POINT.items() if label in found}
+    fills |= zip(kinds, _COLOURS if len(kinds) <= len(_COLOURS) else many, strict=False)
+    colours, codes = list(fills.values()), {label: code for code, label in enumerate(fills)}
+    images = [maps.grid(own_map, panel.map(codes)) for panel in labels]
 
     figure, axes = style.panels(style.PAGE, 2.7 + 0.17 * (len(codes) // 3), cols=3, sharey=True)
     place = {"extent": (*x["range"], *y["range"]), "origin": "lower"}
@@ -57,6 +59,12 @@ def draw(own_map: DataFrame) -> Figure:
     style.legend_below(
         figure,
         3,
-        [Patch(fc=colours[code], label=f"stable: {kind}") for kind, code in codes.items()],
+        [Patch(fc=colours[code], label=label) for label, code in codes.items()],
     )
     return figure
+
+
+def _labels(own_map: DataFrame, column: str) -> Series:
+    labels = "stable: " + own_map[column]
+    labels = labels.mask((labels == _NONE) & own_map["marginal"], _MARGINAL)
+    return labels.mask((labels == _NONE) & own_map[column.replace("stable", "unknown")], _UNKNOWN)

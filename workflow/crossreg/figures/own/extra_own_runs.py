@@ -28,6 +28,8 @@ def draw(own_runs: DataFrame, own_runs_ode: DataFrame) -> Figure:
                 ls="--",
                 label="mean field",
             )
+        else:
+            panel.plot([], [], " ", label="the mean field has no solution")
         panel.plot(
             [], [], color=style.MUTED, lw=0.6, label=f"{own_runs.attrs['settings']['runs']} runs"
         )

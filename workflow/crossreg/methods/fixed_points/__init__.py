@@ -1,1 +1,5 @@
-"""Fixed points of the mean field: `search.py` sets up the equations, `newton.py` solves them."""
+"""Fixed points of the mean field.
+
+`search.py` solves the equations of `balances.py` with the kernel in `newton.py`, also on grids. At
+one parameter point, `settling.py` checks that by integration, and `polish.py` sharpens its finds.
+"""

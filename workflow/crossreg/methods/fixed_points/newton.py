@@ -10,6 +10,7 @@ _ITERATIONS = 80
 _LONGEST_STEP = 2.0
 _CONVERGED = 1e-8
 _SAME_ROOT = 1e-6
+_DIFFERENCE = 1e-7
 # Below this the root is lost in rounding, as on an asymptote towards n = 0.
 _SMALLEST_PIVOT = 1e-10
 _STARTS_AT_A_CHANGE = 48
@@ -63,6 +64,8 @@ def _converge(w: Work, constants: np.ndarray) -> bool:
     size = len(w.present)
     for _ in range(_ITERATIONS):
         call_generated(w.residuals, (w.state, constants, w.values))
+        if not w.has_slopes:
+            _take_differences(w, constants)
         for i, equation in enumerate(w.equations):
             w.system[i, size] = -w.values[0, equation]
             for k, species in enumerate(w.present):
@@ -79,6 +82,18 @@ def _converge(w: Work, constants: np.ndarray) -> bool:
         if length < _CONVERGED:
             return True
     return False
+
+
+@kernel
+def _take_differences(w: Work, constants: np.ndarray) -> None:
+    for species in w.present:
+        amount = w.state[species]
+        w.state[species] = amount * (1 + _DIFFERENCE)
+        call_generated(w.residuals, (w.state, constants, w.shifted))
+        w.state[species] = amount
+        for equation in w.equations:
+            change = w.shifted[equation] - w.values[0, equation]
+            w.values[1 + species, equation] = change / _DIFFERENCE
 
 
 @kernel

@@ -11,10 +11,12 @@ class Work(NamedTuple):
     constants: np.ndarray  # [row, cell, constant]
     present: np.ndarray  # the species that are not zero
     equations: np.ndarray  # as many of the equations
+    has_slopes: int  # if not, the function gives the residuals alone
     starts: np.ndarray  # [start, present species]
     # Scratch.
     state: np.ndarray
     values: np.ndarray  # [1 + species, equation]
+    shifted: np.ndarray  # [equation]
     system: np.ndarray
     # The results.
     roots: np.ndarray  # [row, cell, root, species]

@@ -5,6 +5,7 @@ import numpy as np
 from crossreg.codegen.numba_support import call_generated, kernel, lowest_set_bit
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS
+from crossreg.methods.gillespie.thinning import FIRST_WINDOW, HOPELESS_STEPS, WINDOW_SHARE
 from crossreg.methods.gillespie.triggers import fail, load_point, make_events, some_trigger_rises
 from crossreg.methods.gillespie.work import (
     BLOCKS,
@@ -18,7 +19,10 @@ from crossreg.methods.gillespie.work import (
 _GAMMA = np.uint64(GOLDEN_GAMMA)
 _FIRST, _SECOND = (np.uint64(multiplier) for multiplier in MIX_MULTIPLIERS)
 # What reading a block can find, besides a failure.
-_NOTHING, _STOPPED, _TRIGGERED = -1, -2, -3
+_NOTHING, _STOPPED, _TRIGGERED, _UNBOUNDED = -1, -2, -3, -4
+# A loose bound is reviewed after this many blocks of a segment, and whenever they have doubled.
+_FIRST_REVIEW = 64
+_LOOKS_AHEAD = 64
 
 
 @kernel
@@ -39,6 +43,8 @@ def run(w: Work) -> int:
         while waiting and not w.counters[FAILURE]:
             _serve(w, lowest_set_bit(waiting))
             waiting &= waiting - 1
+        if w.is_thinned:
+            _review_bounds(w)
     return w.counters[FAILURE] or work.PAUSED
 
 
@@ -68,7 +74,50 @@ def _serve(w: Work, lane: int) -> None:
         for column in range(1, 1 + w.species):
             history[-1, column, lane] = np.rint(history[-1, column, lane] * keep)
         w.next_pause[lane] += 1
+    if finding == _UNBOUNDED:
+        _tighten(w, lane)
     _start_segment(w, lane, time)
+
+
+@kernel
+def _review_bounds(w: Work) -> None:
+    for lane in range(len(w.run)):
+        blocks = w.counters[BLOCKS] - w.started[lane]
+        is_due = blocks >= _FIRST_REVIEW and not blocks & (blocks - 1)
+        if is_due and w.counters[BUSY_LANES] >> lane & 1 and not w.counters[FAILURE]:
+            load_point(w, lane, ROWS_PER_BLOCK)
+            if _is_loose(w) and _is_hopeless(w, w.pauses[w.next_pause[lane]]):
+                _end_segment(w, lane, ROWS_PER_BLOCK)
+                _tighten(w, lane)
+                _start_segment(w, lane, w.history[-1, 0, lane])
+
+
+@kernel
+def _is_loose(w: Work) -> bool:
+    """Whether the run at `w.point` is thinned with the loose bound."""
+    return w.is_thinned != 0 and not (w.adapts and w.point[-2] > 0)
+
+
+@kernel
+def _is_hopeless(w: Work, pause: float) -> bool:
+    """Whether the loose bound would waste too many steps in the window ahead of `w.point`."""
+    start, steps, events = w.point[0], 0.0, 0.0
+    interval = min(start * WINDOW_SHARE + FIRST_WINDOW, pause - start) / _LOOKS_AHEAD
+    for look in range(_LOOKS_AHEAD):
+        w.point[0] = w.point[-1] = start + look * interval
+        call_generated(w.scalar_rates, (w.point, w.constants, w.rates))
+        steps += w.rates[0] * interval
+        for reaction in range(1, len(w.rates)):
+            events += w.rates[reaction] * interval
+    return not steps <= HOPELESS_STEPS + 16 * abs(events)
+
+
+@kernel
+def _tighten(w: Work, lane: int) -> None:
+    if w.adapts:
+        w.history[-1, -1, lane] = FIRST_WINDOW
+    else:
+        fail(w, lane, work.MUST_ADAPT, 0)
 
 
 @kernel
@@ -83,12 +132,14 @@ def _inspect(w: Work, lane: int, pause: float) -> tuple[int, int]:
         for i in range(w.species):
             negative |= w.point[1 + i] < 0
             stopped |= w.point[1 + i] <= w.floors[i]
+            if w.point[1 + i] >= w.ceilings[i]:
+                return work.HUGE_COUNT, row
         if negative or stopped:
             return work.NEGATIVE_COUNT if negative else _STOPPED, row
-        if len(w.pending) and some_trigger_rises(w, lane):
+        if len(w.queued) and some_trigger_rises(w, lane):
             return _TRIGGERED, row
         if row < last and not _rates_are_sound(w, lane, row, pause):
-            return work.BAD_RATE, row
+            return _UNBOUNDED if _is_loose(w) and not w.rates[0] < np.inf else work.BAD_RATE, row
     return _NOTHING, last
 
 
@@ -157,7 +208,7 @@ def _start_run(w: Work, lane: int) -> None:
     w.next_sample[lane] = w.next_pause[lane] = w.next_segment[lane] = 0
     for i in range(len(w.initial)):
         w.history[-1, 1 + i, lane] = w.initial[i]
-    for event in range(len(w.pending)):
+    for event in range(len(w.queued)):
         w.triggered[event, lane] = w.event_options[event, work.INITIALLY_TRUE]
     _start_segment(w, lane, 0.0)
 
@@ -166,7 +217,7 @@ def _start_run(w: Work, lane: int) -> None:
 def _start_segment(w: Work, lane: int, time: float) -> None:
     """Each stretch between restarts has its own stream, so a block may draw past its end."""
     w.history[-1, 0, lane] = time
-    if len(w.pending):
+    if len(w.queued):
         make_events(w, lane)
     w.started[lane] = w.counters[BLOCKS]
     _set_due(w, lane)

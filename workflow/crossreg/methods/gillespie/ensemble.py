@@ -14,7 +14,9 @@ from crossreg.errors import InputError
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.failures import explain
 from crossreg.methods.gillespie.layout import prepare
+from crossreg.methods.gillespie.runaway import GrowthWatch
 from crossreg.methods.gillespie.streams import Stream, stream_key
+from crossreg.methods.gillespie.thinning import FIRST_WINDOW
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 from crossreg.table import Table
@@ -84,14 +86,17 @@ def simulate(
     stream: Stream = (),
     lanes: int | None = None,
     progress: Callable[[float], object] | None = None,
+    tight_bounds: bool = False,
 ) -> Ensemble:
     """Simulate `runs` (a number, or a range of run indices) from the network's initial state.
 
     A run is determined by `seed`, the labels in `stream` and its index. A sample shows the state
     after all events and kicks up to and including its time. A run stops as soon as a species in
     `stop_on_extinction` has no cells. `progress` is called with the runs' worth of work done since
-    its last call.
+    its last call. With `tight_bounds`, rates that depend on time are thinned with adaptive bounds
+    from the start, which is quicker for tall pulses and gives other runs for a seed.
     """
+    network.require_stochastic()
     indices = runs if isinstance(runs, range) else range(runs)
     sample_times = np.asarray(times, dtype=np.float64)
     _check_request(t_end, indices, sample_times, kicks)
@@ -103,19 +108,24 @@ def simulate(
         raise InputError(f"lanes must be from 1 to {MAX_LANES}, not {lanes}")
 
     key = stream_key(seed, stream)
-    w = prepare(network, t_end, key, indices, sample_times, kicks, stop_on_extinction, lanes)
-    resume = bind_kernel("crossreg.methods.gillespie.driver", w)
-    status, reported = work.PAUSED, 0.0
-    while status == work.PAUSED:
-        status = resume()
-        if status not in (work.PAUSED, work.FINISHED):
-            raise explain(network, w)
-        if progress:
-            busy = (w.counters[work.BUSY_LANES] >> np.arange(lanes)) & 1 == 1
-            under_way = w.history[-1, 0, busy].sum() / t_end if t_end else 0.0
-            done = float(w.counters[work.RUNS_DONE] + under_way)
-            progress(done - reported)
-            reported = done
+    status, reported = work.MUST_ADAPT, 0.0
+    # Few models need the program in which a window can adapt. It repeats what the other has done.
+    for window in [FIRST_WINDOW] if tight_bounds else [None, 0.0]:
+        if status != work.MUST_ADAPT:
+            break
+        w = prepare(
+            network, t_end, key, indices, sample_times, kicks, stop_on_extinction, lanes, window
+        )
+        resume, watch = bind_kernel("crossreg.methods.gillespie.driver", w), GrowthWatch(network, w)
+        while (status := resume()) in (work.PAUSED, work.FINISHED):
+            if progress and (done := _runs_done(w, t_end)) >= reported:
+                progress(done - reported)
+                reported = done
+            if status == work.FINISHED:
+                break
+            watch.check()
+    if status != work.FINISHED:
+        raise explain(network, w)
     steps = int(w.counters[work.BLOCKS]) * work.ROWS_PER_BLOCK * lanes
     return Ensemble(
         species=network.species,
@@ -129,6 +139,11 @@ def simulate(
         events=w.events,
         lane_use=int(w.events.sum()) / steps,
     )
+
+
+def _runs_done(w: work.Work, t_end: float) -> float:
+    under_way = w.history[-1, 0, work.busy_lanes(w)].sum() / t_end if t_end else 0.0
+    return float(w.counters[work.RUNS_DONE] + under_way)
 
 
 def _outputs(network: Network, times: np.ndarray, w: work.Work) -> dict[str, np.ndarray]:

@@ -4,20 +4,19 @@ import numpy as np
 
 from crossreg.errors import SimulationError
 from crossreg.methods.gillespie import work
-from crossreg.methods.gillespie.program import BOUND_UNTIL
-from crossreg.model.bounds import upper_bounds
-from crossreg.model.expression import TIME, Evaluator, Expr
+from crossreg.methods.gillespie.thinning import WINDOW, bounds_of
+from crossreg.model.expression import TIME, Evaluator, Expr, name
 from crossreg.model.network import Network
 
 
 def explain(network: Network, w: work.Work) -> SimulationError:
     failure, lane, at = w.counters[[work.FAILURE, work.FAILED_LANE, work.FAILED_AT]]
-    rates, rows = network.rate_expressions(network.variables), w.history[:, :, lane]
-    row = rows[at] if failure in (work.BAD_RATE, work.NEGATIVE_COUNT) else w.point[:-1]
+    rates, rows = network.guard(network.rates_in_run, network.variables), w.history[:, :, lane]
+    row = w.point[:-1] if failure in (work.BAD_ASSIGNMENT, work.ENDLESS_EVENTS) else rows[at]
     time = row[0]
 
     def evaluate(roots: list[Expr], t: float, values: np.ndarray) -> np.ndarray:
-        variables = dict(zip(network.variables, values, strict=True))
+        variables = dict(zip([*network.variables, WINDOW], values, strict=False))
         return Evaluator(roots)({**network.parameters, **variables, TIME: t})
 
     def place(values: np.ndarray) -> str:
@@ -32,7 +31,13 @@ def explain(network: Network, w: work.Work) -> SimulationError:
         event, variable = w.assignments[at]
         return SimulationError(
             f"event '{network.events[event].name}' sets {network.variables[variable]} to "
-            f"{w.saved[at]:g} {place(row[1:])}; a count must be a whole number from 0 on"
+            f"{w.saved[w.made[event], at]:g} {place(row[1:])}; "
+            "a count must be a whole number from 0 on"
+        )
+    if failure == work.HUGE_COUNT:
+        species = network.species[int(np.argmax(row[1 : 1 + w.species] >= w.ceilings))]
+        return SimulationError(
+            f"the count of {species} reaches 2^53 {place(row[1:])}; larger counts are not exact"
         )
     if failure == work.NEGATIVE_COUNT:
         before, change = rows[at - 1, 1:], (row - rows[at - 1])[1 : 1 + w.species]
@@ -50,7 +55,8 @@ def explain(network: Network, w: work.Work) -> SimulationError:
     if w.is_thinned and np.isfinite(w.rates[0]):
         time = w.point[-1]
     elif w.is_thinned and _first_bad(values := evaluate(rates, time, row[1:])) is None:
-        j = _first_bad(np.abs(evaluate(upper_bounds(rates, BOUND_UNTIL), time, row[1:]))) or 0
+        bounds = bounds_of(network, name(TIME) + name(WINDOW), tight=True)
+        j = _first_bad(np.abs(evaluate(bounds, time, row[1:]))) or 0
         return SimulationError(
             f"reaction '{network.reactions[j].name}' depends on time and has no finite bound "
             f"{place(row[1:])}, so it cannot be simulated exactly"

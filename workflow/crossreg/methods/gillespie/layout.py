@@ -8,12 +8,14 @@ import numpy as np
 from crossreg.codegen.lowering import compile_expressions
 from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.step import compile_step
-from crossreg.methods.gillespie.work import ROWS_PER_BLOCK, Work
-from crossreg.model.expression import TIME, Evaluator, name, substitute
+from crossreg.methods.gillespie.thinning import WINDOW
+from crossreg.methods.gillespie.work import LONGEST_CASCADE, ROWS_PER_BLOCK, Work
+from crossreg.model.expression import TIME, Evaluator, name, nodes, substitute
 from crossreg.model.network import Network
+from crossreg.model.scale import MAX_COUNT
 
-# About a tenth of a second.
-_BLOCKS_PER_CALL = 2**15
+# About a tenth of a second, for a small and for a large model.
+_BLOCKS_PER_CALL, _OPERATIONS_PER_CALL = 2**15, 2**21
 _LATER = "time of the step"
 
 
@@ -26,8 +28,10 @@ def prepare(
     kicks: Sequence[tuple[float, float]],
     watched: Collection[str],
     lanes: int,
+    window: float | None,
 ) -> Work:
-    program, events = Program.of(network), network.events
+    """`window` is that of a new run: 0 for the loose bound, and None if none can adapt."""
+    program, events = Program.of(network, adapts=window is not None), network.events
     variables, species = program.variables, len(network.species)
     point = [TIME, *variables, _LATER]
     rates = substitute(program.rates, {name(TIME): name(_LATER)})
@@ -38,6 +42,8 @@ def prepare(
     )
     options = [(e.initially_true, e.persistent, e.values_from_trigger_time) for e in events]
     targets = [(i, variables.index(key)) for i, e in enumerate(events) for key in e.assignments]
+    start = {**network.parameters, **network.initial, WINDOW: window}
+    set_by_events = len(network.variables) - species
     return Work(
         advance=compile_step(program, lanes, ROWS_PER_BLOCK),
         scalar_rates=compile_expressions([program.pace, *rates], point),
@@ -46,16 +52,16 @@ def prepare(
         else 0,
         constants=program.constants,
         is_thinned=program.is_thinned,
+        adapts=WINDOW in variables,
         key=np.array(key, np.uint64),
         first_run=runs.start,
         species=species,
-        initial=np.array(
-            [{**network.parameters, **network.initial}[key] for key in variables], np.float64
-        ),
+        initial=np.array([start[key] for key in variables], np.float64),
         times=np.append(times, np.inf),
         pauses=np.array([*(time for time, _ in pauses), t_end], np.float64),
         keep=np.array([keep for _, keep in pauses], np.float64),
         floors=floors,
+        ceilings=MAX_COUNT + 2.0 * (network.stoichiometry.max(axis=1) <= 0),
         event_options=np.array(options, np.int64).reshape(-1, 3),
         assignments=np.array(targets, np.int64).reshape(-1, 2),
         history=_aligned(ROWS_PER_BLOCK + 1, 1 + len(variables), lanes),
@@ -69,14 +75,15 @@ def prepare(
         next_segment=np.zeros(lanes, np.int64),
         started=np.zeros(lanes, np.int64),
         counters=np.zeros(7, np.int64),
-        blocks_per_call=_BLOCKS_PER_CALL,
+        blocks_per_call=min(_BLOCKS_PER_CALL, _OPERATIONS_PER_CALL // len(nodes(program.rates))),
         point=np.zeros(len(point)),
         rates=np.zeros(1 + len(rates)),
         event_values=np.zeros(len(events) + len(targets)),
-        pending=np.zeros(len(events), np.int64),
-        saved=np.zeros(len(targets)),
+        queued=np.zeros(len(events), np.int64),
+        made=np.zeros(len(events), np.int64),
+        saved=np.zeros((LONGEST_CASCADE, len(targets))),
         samples=np.empty((len(runs), len(times), species), np.int64),
-        parameter_samples=np.empty((len(runs), len(times), len(variables) - species)),
+        parameter_samples=np.empty((len(runs), len(times), set_by_events)),
         final=np.empty((len(runs), species), np.int64),
         end_time=np.empty(len(runs)),
         stopped=np.zeros(len(runs), np.uint8),

@@ -6,67 +6,62 @@ from typing import Any
 
 import numpy as np
 
-from crossreg.model.bounds import upper_bounds
+from crossreg.methods.gillespie.thinning import WINDOW, thinning_of
 from crossreg.model.calculus import hoist_constants, unroll_powers
 from crossreg.model.expression import TIME, ZERO, Evaluator, Expr, describe, name, number
 from crossreg.model.network import Network
-
-# Rates that depend on time are bounded from t to here. The stretch has no scale of its own, and
-# does not depend on where the run ends.
-BOUND_UNTIL = name(TIME) * number(1 + 2**-4) + number(2**-20)
 
 
 @dataclass(frozen=True)
 class Program:
     """Expressions in t, the variables and the constants "#0", "#1", ..."""
 
-    variables: tuple[str, ...]  # the species, then the parameters that events change
+    # The species, then the parameters that events change, then the window if it adapts.
+    variables: tuple[str, ...]
     stoichiometry: np.ndarray  # [variable, reaction]
+    cannot_turn_negative: tuple[bool, ...]  # [species]
     rates: list[Expr]
-    # The rate of steps: the total rate, or a bound on it if it depends on time.
+    # The rate of steps: the total rate, or if that depends on time, a bound that holds `until`.
     pace: Expr
+    until: Expr
+    next_window: Expr
     is_thinned: bool
     triggers: list[Expr]
     assigned: list[Expr]  # the values of all events' assignments
     constants: np.ndarray
 
     @classmethod
-    def of(cls, network: Network) -> "Program":
-        variables = network.variables
-        rates, thinned = network.rate_expressions(variables), network.depends_on_time
-        pace = bound_on_total(rates) if thinned else running_sums(rates)[-1]
+    def of(cls, network: Network, adapts: bool = False) -> "Program":
+        thinned, fixed = network.depends_on_time, network.constants(network.variables)
+        variables = network.variables + (WINDOW,) * (adapts and thinned)
+        rates = network.guard(network.rates_in_run, variables)
+        pacing = thinning_of(network, adapts) if thinned else (running_sums(rates)[-1], ZERO, ZERO)
         triggers = [event.trigger for event in network.events]
         assigned = [value for event in network.events for value in event.assignments.values()]
-        fixed = {key: value for key, value in network.parameters.items() if key not in variables}
-        roots = [pace, *rates, *unroll_powers([*triggers, *assigned], fixed)]
-        (pace, *roots), constants = hoist_constants(roots, [TIME, *variables])
+        roots = [*pacing, *rates, *unroll_powers([*triggers, *assigned], fixed)]
+        (pace, until, next_window, *roots), constants = hoist_constants(roots, [TIME, *variables])
         first, second = len(rates), len(rates) + len(triggers)
         return cls(
             variables=variables,
             stoichiometry=np.pad(
                 network.stoichiometry, [(0, len(variables) - len(network.species)), (0, 0)]
             ),
+            cannot_turn_negative=tuple(_cannot_turn_negative(network, s) for s in network.species),
             rates=roots[:first],
             pace=pace,
+            until=until,
+            next_window=next_window,
             is_thinned=thinned,
             triggers=roots[first:second],
             assigned=roots[second:],
             constants=Evaluator(constants)(fixed),
         )
 
-    def cannot_turn_negative(self, variable: int) -> bool:
-        """Whether each reaction that takes n of it has X (X − 1) … (X − n + 1) in its rate."""
-        count = name(self.variables[variable])
-        return all(
-            (Expr("sub", count, number(i)) if i else count) in _factors(rate)
-            for rate, change in zip(self.rates, self.stoichiometry[variable], strict=True)
-            for i in range(-int(change))
-        )
-
     def describe(self) -> str:
         """All that the vector loop depends on."""
-        expressions = describe([self.pace, *self.rates, *self.triggers])
-        return repr((self.variables, self.stoichiometry.tolist(), self.is_thinned, expressions))
+        roots = [self.pace, self.until, self.next_window, *self.rates, *self.triggers]
+        shape = (self.stoichiometry.tolist(), self.cannot_turn_negative, self.is_thinned)
+        return repr((self.variables, shape, describe(roots)))
 
 
 def running_sums(terms: list[Any]) -> list[Any]:
@@ -81,10 +76,14 @@ def running_sums(terms: list[Any]) -> list[Any]:
     return sums
 
 
-def bound_on_total(rates: list[Expr]) -> Expr:
-    # A bound below zero belongs to a negative rate, which the next step will report.
-    total = sum(upper_bounds(rates, BOUND_UNTIL), ZERO)
-    return Expr("where", Expr("le", total, ZERO), ZERO, total)
+def _cannot_turn_negative(network: Network, species: str) -> bool:
+    """Whether each reaction that takes n of it has X (X − 1) … (X − n + 1) in its rate."""
+    count, changes = name(species), network.stoichiometry[network.species_index(species)]
+    return all(
+        (Expr("sub", count, number(i)) if i else count) in _factors(rate)
+        for rate, change in zip(network.rates_in_run, changes, strict=True)
+        for i in range(-int(change))
+    )
 
 
 def _factors(product: Expr) -> set[Expr]:

@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from crossreg.errors import SimulationError
-from crossreg.methods.gillespie.program import BOUND_UNTIL, bound_on_total
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS, Stream, stream_key
+from crossreg.methods.gillespie.thinning import FIRST_WINDOW, WINDOW, thinning_of
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 
@@ -27,22 +27,27 @@ def trajectory(
     kicks: Sequence[tuple[float, float]] = (),
     stop_on_extinction: Collection[str] = (),
     stream: Stream = (),
+    tight_bounds: bool = False,
 ) -> Iterator[tuple[float, np.ndarray]]:
-    """Yield (time, state) at the start and after every step and kick. SBML events are left out."""
+    """Yield (time, state) at the start and after every step and kick.
+
+    Left out are SBML events, and the change from loose to tight bounds in the middle of a run.
+    """
     watched = [network.species_index(species) for species in stop_on_extinction]
-    time, state = 0.0, network.initial_state
+    time, state, window = 0.0, network.initial_state, FIRST_WINDOW * tight_bounds
     for segment, (pause, keep) in enumerate([*kicks, (t_end, 1.0)]):
         words = xoshiro([split_mix(split_mix(k, run), segment) for k in stream_key(seed, stream)])
         while time <= pause:
             yield time, state
             if np.any(state[watched] == 0):
                 return
-            pace, until = _pace(network, time, state)
+            pace, until, window = _pace(network, time, state, window)
             if pace == 0 and until == math.inf:
                 break
             waiting, choosing = ((next(words) >> 12) + 0.5) / 2**52, (next(words) >> 12) / 2**52
-            time = min(time - math.log(waiting) / pace, until) if pace else until
-            if time <= pause and time < until:
+            candidate = time - math.log(waiting) / pace if pace else math.inf
+            time = min(candidate, until)
+            if candidate <= min(pause, until):
                 rates = network.rates(state, t=time)
                 if not np.all((rates >= 0) & np.isfinite(rates)):
                     raise SimulationError(f"rates {rates} at {network.format_state(state)}")
@@ -53,13 +58,13 @@ def trajectory(
         time, state = pause, np.rint(state * keep)
 
 
-def _pace(network: Network, time: float, state: np.ndarray) -> tuple[float, float]:
-    """The total rate, or a bound on it, and the time until which that holds."""
+def _pace(network: Network, time: float, state: np.ndarray, window: float) -> list[float]:
+    """The total rate or a bound on it, the time until which that holds, and the next window."""
     if not network.depends_on_time:
-        return float(np.cumsum(network.rates(state))[-1]), math.inf
-    values = {**network.parameters, **dict(zip(network.species, state, strict=True)), TIME: time}
-    bound, until = Evaluator([bound_on_total(network.rate_expressions()), BOUND_UNTIL])(values)
-    return bound, until
+        return [float(np.cumsum(network.rates(state))[-1]), math.inf, 0]
+    values = {**network.parameters, **dict(zip(network.species, state, strict=True))}
+    thinning = Evaluator(thinning_of(network, adapts=True))
+    return list(thinning({**values, TIME: time, WINDOW: window}))
 
 
 def split_mix(state: int, index: int) -> int:

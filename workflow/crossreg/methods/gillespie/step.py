@@ -13,8 +13,10 @@ from crossreg.codegen import cache
 from crossreg.codegen.lowering import lower
 from crossreg.codegen.simd import WORD, Floats, Function, Mask, Words
 from crossreg.methods.gillespie import vector_random
-from crossreg.methods.gillespie.program import BOUND_UNTIL, Program, running_sums
+from crossreg.methods.gillespie.program import Program, running_sums
+from crossreg.methods.gillespie.thinning import WINDOW
 from crossreg.model.expression import TIME, Expr
+from crossreg.model.scale import MAX_COUNT
 
 
 def compile_step(program: Program, lanes: int, rows: int) -> int:
@@ -48,11 +50,12 @@ class StepWriter:
 
         # A sign bit in a rate, or a time that is not finite, may be an error: the driver decides.
         f.set_bits(alarms, signs.top_bit() | ~(end[0] < np.inf))
-        for column, changes in enumerate(self.program.stoichiometry, start=1):
-            floor = f.broadcast(floors, column - 1)
+        for column, is_safe in enumerate(self.program.cannot_turn_negative, start=1):
+            changes, floor = self.program.stoichiometry[column - 1], f.broadcast(floors, column - 1)
+            f.set_bits(alarms, ~(start[column] < MAX_COUNT - self.rows * max(changes.max(), 0)))
             # Large counts cannot fall to their floor within a block, and need no look.
             in_reach = start[column] + self.rows * min(changes.min(), 0) <= floor
-            if self.program.cannot_turn_negative(column - 1):
+            if is_safe:
                 in_reach &= floor.equals(0.0)
             with f.if_any(in_reach):
                 f.set_bits(alarms, self.lowest(column, end[column]) <= floor)
@@ -64,14 +67,15 @@ class StepWriter:
         """Record the state; return the sign bits of all rates so far, and the next state."""
         self.store_row(row, state)
         program, (k, m, chooser), (time, *values) = self.program, numbers, state
-        (pace,) = self.evaluate([program.pace], state)
+        pace, until, window = self.evaluate(
+            [program.pace, program.until, program.next_window], state
+        )
         # 0 · pace makes the time NaN if the pace is infinite.
         later = pace.fma(0.0, time) + vector_random.negative_log(k, m) / pace
         target = chooser.fma(pace, -pace)
         changes = program.stoichiometry
         if program.is_thinned:
-            # A step past the end of the bound's stretch stops there and fires nothing.
-            (until,) = self.evaluate([BOUND_UNTIL], state)
+            # A step past the end of the bound's window stops there and fires nothing.
             target = (until < later).select(np.inf, target)
             time = later = (until < later).select(until, later)
             changes = np.pad(changes, [(0, 0), (0, 1)])
@@ -82,11 +86,10 @@ class StepWriter:
         if program.is_thinned:
             signs |= (sums[-1] < np.inf).select(0.0, -1.0).bits()
         below = [target < partial_sum for partial_sum in sums[: changes.shape[1] - 1]]
-        return [
-            signs,
-            later,
-            *(_changed(n, row, below) for n, row in zip(values, changes, strict=True)),
-        ]
+        values = [_changed(n, row, below) for n, row in zip(values, changes, strict=True)]
+        if program.variables[-1] == WINDOW:
+            values[-1] = window
+        return [signs, later, *values]
 
     def lowest(self, column: int, last: Floats) -> Floats:
         def lower_it(row: Any, low: list[Floats]) -> list[Floats]:

@@ -6,8 +6,6 @@ from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.work import Work
 
-_LONGEST_CASCADE = 10_000
-
 
 @kernel
 def fail(w: Work, lane: int, failure: int, at: int) -> None:
@@ -28,7 +26,7 @@ def some_trigger_rises(w: Work, lane: int) -> bool:
     """At `w.point`. Triggers that have fallen are noted, so that they can rise again."""
     call_generated(w.scalar_events, (w.point, w.constants, w.event_values))
     rises = False
-    for event in range(len(w.pending)):
+    for event in range(len(w.queued)):
         if w.event_values[event] == 0:
             w.triggered[event, lane] = 0
         else:
@@ -39,40 +37,50 @@ def some_trigger_rises(w: Work, lane: int) -> bool:
 @kernel
 def make_events(w: Work, lane: int) -> None:
     """Make the events that trigger where the lane stands, and those that they set off."""
-    events, chosen = len(w.pending), 0
-    for _ in range(_LONGEST_CASCADE):
+    events, chosen = len(w.queued), 0
+    for event in range(events):
+        w.queued[event] = w.made[event] = 0
+    for _ in range(work.LONGEST_CASCADE):
         load_point(w, lane, len(w.history) - 1)
         call_generated(w.scalar_events, (w.point, w.constants, w.event_values))
         chosen = events
         for event in range(events - 1, -1, -1):
             holds = w.event_values[event] != 0
-            rises = holds and w.triggered[event, lane] == 0
+            if holds and w.triggered[event, lane] == 0:
+                _save_values(w, event, w.queued[event])
+                w.queued[event] += 1
+            if not (holds or w.event_options[event, work.PERSISTENT]):
+                w.made[event] = w.queued[event]
             w.triggered[event, lane] = holds
-            if rises or not (holds or w.event_options[event, work.PERSISTENT]):
-                w.pending[event] = rises
-            if rises or not w.event_options[event, work.VALUES_FROM_TRIGGER_TIME]:
-                for i in range(len(w.saved)):
-                    if w.assignments[i, 0] == event:
-                        w.saved[i] = w.event_values[events + i]
-            if w.pending[event]:
+            if w.made[event] < w.queued[event]:
                 chosen = event
         if chosen == events:
             return
-        w.pending[chosen] = 0
+        if not w.event_options[chosen, work.VALUES_FROM_TRIGGER_TIME]:
+            _save_values(w, chosen, w.made[chosen])
         if not _assign(w, lane, chosen):
             return
+        w.made[chosen] += 1
     fail(w, lane, work.ENDLESS_EVENTS, chosen)
 
 
 @kernel
-def _assign(w: Work, lane: int, event: int) -> bool:
-    for i in range(len(w.saved)):
+def _save_values(w: Work, event: int, place: int) -> None:
+    for i in range(len(w.assignments)):
         if w.assignments[i, 0] == event:
-            variable, value = w.assignments[i, 1], w.saved[i]
+            w.saved[place, i] = w.event_values[len(w.queued) + i]
+
+
+@kernel
+def _assign(w: Work, lane: int, event: int) -> bool:
+    for i in range(len(w.assignments)):
+        if w.assignments[i, 0] == event:
+            variable, saved = w.assignments[i, 1], w.saved[w.made[event], i]
+            value = saved
             if variable < w.species:
                 # A concentration times a volume is a whole number only to rounding.
-                value = np.rint(value)
-                if not (0 <= value <= 2.0**53 and abs(w.saved[i] - value) <= 1e-9 * (1 + value)):
+                value = np.rint(saved)
+                if not (0 <= value <= 2.0**53 and abs(saved - value) <= 1e-9 * (1 + value)):
                     fail(w, lane, work.BAD_ASSIGNMENT, i)
                     return False
             w.history[-1, 1 + variable, lane] = value

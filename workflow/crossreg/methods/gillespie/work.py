@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 ROWS_PER_BLOCK = 64
-# What the driver returns.
-PAUSED, FINISHED, BAD_RATE, NEGATIVE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(6)
+LONGEST_CASCADE = 10_000  # of events that set each other off
+# What the driver returns. MUST_ADAPT asks for the program in which a window can adapt.
+PAUSED, FINISHED, MUST_ADAPT = range(3)
+BAD_RATE, NEGATIVE_COUNT, HUGE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(3, 8)
 # Places in `Work.counters`. FAILED_AT is a row of the history, an assignment or an event.
 NEXT_RUN, BUSY_LANES, BLOCKS, RUNS_DONE, FAILURE, FAILED_LANE, FAILED_AT = range(7)
 # Columns of `Work.event_options`.
@@ -21,6 +23,7 @@ class Work(NamedTuple):
     scalar_events: int
     constants: np.ndarray
     is_thinned: int
+    adapts: int  # whether the last variable is the window
     # What to simulate.
     key: np.ndarray
     first_run: int
@@ -30,6 +33,7 @@ class Work(NamedTuple):
     pauses: np.ndarray  # the times of kicks and of timed events, then the end
     keep: np.ndarray  # [pause]
     floors: np.ndarray  # [variable]: a count at or below it ends the run
+    ceilings: np.ndarray  # [species]: a count at or above it may have been rounded
     event_options: np.ndarray  # [event, option]
     assignments: np.ndarray  # [assignment, (event, variable)]
     # The lanes. The last row of the history is where each lane stands.
@@ -49,8 +53,10 @@ class Work(NamedTuple):
     point: np.ndarray  # a time, the variables, and the time of the next step
     rates: np.ndarray  # the pace, then the rates
     event_values: np.ndarray  # the triggers, then the assignments' values
-    pending: np.ndarray  # [event]
-    saved: np.ndarray  # [assignment]
+    # An event that triggers again before it is made waits twice, each time with its own values.
+    queued: np.ndarray  # [event]
+    made: np.ndarray  # [event]
+    saved: np.ndarray  # [place in the event's queue, assignment]
     # The results, by run.
     samples: np.ndarray
     parameter_samples: np.ndarray
@@ -58,3 +64,7 @@ class Work(NamedTuple):
     end_time: np.ndarray
     stopped: np.ndarray
     events: np.ndarray
+
+
+def busy_lanes(w: Work) -> np.ndarray:
+    return np.flatnonzero(w.counters[BUSY_LANES] >> np.arange(len(w.run)) & 1)

@@ -1,1 +1,1 @@
-"""The mean field in time: `orbits.py` follows one state with SciPy, `flow.py` very many."""
+"""The mean field in time: `solution.py` follows one state with SciPy, `flow.py` very many."""

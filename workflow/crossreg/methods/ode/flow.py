@@ -38,7 +38,7 @@ def sample_flow(
     up, or is too stiff to follow in `max_steps`.
     """
     overrides, variables = overrides or {}, [TIME, *network.species]
-    rates = network.rate_expressions(overrides)
+    rates = network.guard(network.rate_expressions(overrides), overrides)
     drift = [weighted_sum(row, rates) for row in network.stoichiometry]
     drift, constants = hoist_constants(drift, variables)
     values = Evaluator(constants)({**network.parameters, **overrides, TIME: states[..., 0]})

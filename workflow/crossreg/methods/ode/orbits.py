@@ -1,4 +1,4 @@
-"""One solution of the rate equations, and the limit cycle that it may approach."""
+"""The limit cycle that a solution of the rate equations may approach."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from crossreg.errors import InputError, SimulationError
 from crossreg.methods.ode.flow import sample_flow
+from crossreg.methods.ode.solution import solve_ode
 from crossreg.model.network import Network
 
 
@@ -20,17 +21,6 @@ class LimitCycle:
     highest: np.ndarray
 
 
-def solve_ode(network: Network, times: ArrayLike, start: ArrayLike | None = None) -> np.ndarray:
-    """The states [time, species] of the solution that is at `start` when t = 0."""
-    times = np.asarray(times, dtype=np.float64)
-    if times.ndim != 1 or not times.size or not np.all(np.diff(times, prepend=0) >= 0):
-        raise InputError("times must be a list in rising order, from 0 on")
-    state = network.initial_state if start is None else np.asarray(start, dtype=np.float64)
-    if times[-1] == 0:
-        return np.tile(state, (len(times), 1))
-    return np.asarray(_integrate(network, state, times[-1]).sol(times).T)
-
-
 def limit_cycle(
     network: Network, start: ArrayLike, settle: float, points: int = 1000
 ) -> LimitCycle | None:
@@ -38,6 +28,8 @@ def limit_cycle(
 
     Periods up to a quarter of `settle` are found.
     """
+    if network.events:
+        raise InputError(f"event '{network.events[0].name}' cannot be part of a limit cycle")
     start = np.asarray(start, dtype=np.float64)
     state = sample_flow(network, start, np.array([0.0, settle]), max_steps=20_000_000)[-1]
     if np.isnan(state).any():
@@ -93,9 +85,6 @@ def _integrate(
     network: Network, state: np.ndarray, t_end: float, events: Any = None, in_logs: bool = False
 ) -> Any:
     from scipy.integrate import solve_ivp
-
-    if network.events:
-        raise InputError(f"event '{network.events[0].name}' cannot be part of the rate equations")
 
     def slope(t: float, y: np.ndarray) -> np.ndarray:
         if not in_logs:

@@ -114,6 +114,8 @@ class Gathering(TableStage):
         planned = self.planned
         for note in planned.context.get("adaptations", ()):
             self.plan.say(f"{self.title}: {note}.")
+        for notice in planned.context.get("notices", ()):
+            self.plan.say(f"Warning: {(planned.setup.source or {})['file']}: {notice}.")
         if self.stale_outputs:
             warm_up.start_in_background()
             with self._blame():
