@@ -34,8 +34,9 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/snakemake --lint
 
 verify: env
-	@test -n "$$DSMTS_DIR" || { echo "Set DSMTS_DIR to the folder of the test suite's cases."; exit 1; }
-	$(BIN)/python -m verification.dsmts "$$DSMTS_DIR"
+	@test -n "$$DSMTS_DIR$$BIOMODELS_DIR" || { echo "Set DSMTS_DIR, BIOMODELS_DIR or both; see docs/verification.md."; exit 1; }
+	@test -z "$$DSMTS_DIR" || $(BIN)/python -m verification.dsmts "$$DSMTS_DIR"
+	@test -z "$$BIOMODELS_DIR" || { $(MAKE) $(VENV)/.extra-peers && $(BIN)/python -m verification.biomodels "$$BIOMODELS_DIR"; }
 
 bench: env
 	-$(MAKE) $(VENV)/.extra-peers
