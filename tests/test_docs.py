@@ -22,6 +22,7 @@ def test_python_example(capsys):
     assert capsys.readouterr().out.splitlines()[-1].startswith("351.48")
 
 
+@pytest.mark.slow
 def test_tutorial(fresh):
     for name, text in zip(
         ["sis.yaml", "sis-config.yaml"], blocks("own-models.md", "yaml"), strict=True

@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from crossreg import simulate
 from crossreg.codegen import cache
 from networks import fluctuation
@@ -47,6 +49,7 @@ def test_a_new_rate_parameter_compiles_nothing(monkeypatch):
     assert simulate(changed, t_end=1, seed=1, runs=4).final.tolist() != before.final.tolist()
 
 
+@pytest.mark.slow
 def test_jobs_on_different_processors_share_a_cold_cache_and_agree_to_the_bit(tmp_path):
     native = {"CROSSREG_CACHE_DIR": str(tmp_path)}
     generic = native | {"NUMBA_CPU_NAME": "generic"}

@@ -40,6 +40,7 @@ def test_own_model_gets_its_three_figures_and_reruns_when_it_changes(fresh):
     assert len(fresh.pending("own", config=OWN)) == 9
 
 
+@pytest.mark.slow
 def test_a_variant_stands_in_for_the_papers_model(project, finished):
     config = "{model: config/models/thymic_influx.yaml, model_parameters: {sigma: 0.01}}"
     project.run("results/figures/fig04_limit_cycle.png", config=config)

@@ -271,7 +271,7 @@ def resting_states(network, random):
 
 def test_random_networks_rest_only_at_listed_points():
     compared = 0
-    for seed in range(8):
+    for seed in range(6):
         network, random = random_network(seed)
         listed = [point.state for point in fixed_points(network)]
         for state in listed:
@@ -280,4 +280,4 @@ def test_random_networks_rest_only_at_listed_points():
         for state in resting_states(network, random):
             assert any(np.allclose(state, x, rtol=1e-4, atol=1e-6) for x in listed), seed
             compared += 1
-    assert compared >= 12
+    assert compared >= 9

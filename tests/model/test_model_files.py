@@ -15,7 +15,6 @@ from crossreg import (
     load_model,
     phase_of,
     simulate,
-    stable_point,
 )
 from crossreg.tcells.points import kind_of
 from networks import assert_mean
@@ -123,7 +122,8 @@ def test_an_unknown_model_gets_the_nearest_name():
 @given(st.floats(0.5, 2), st.floats(0.1, 0.95))
 def test_brusselator_closed_forms(a, share):
     b, volume, omega = share * (1 + a * a), 1000, np.array([0, 0.5, 1, 3])
-    point, gap = stable_point(load_model("brusselator").with_parameters(a=a, b=b)), 1 + a * a - b
+    (point,) = fixed_points(load_model("brusselator").with_parameters(a=a, b=b), integrate=False)
+    gap = 1 + a * a - b
     np.testing.assert_allclose(point.state, [a * volume, b * volume / a])
     covariance = [[a * (1 + a * a + b), -2 * a * b], [-2 * a * b, b * (1 + a * a + b) / a]]
     np.testing.assert_allclose(point.covariance, volume * np.array(covariance) / gap, rtol=1e-8)

@@ -35,6 +35,7 @@ def test_a_sweep_shares_chunks_and_grows_by_the_new_value(project, finished):
     assert section.index("extra_compare") < section.index("s = 2") < section.index('id="claims"')
 
 
+@pytest.mark.slow
 def test_a_named_scenario_can_be_run_alone(fresh):
     config = "{scenario: few, scenarios: {few: {rays: {points: 3}}}}"
     fresh.run("gather_rays", config=config)

@@ -47,6 +47,7 @@ def test_an_edit_runs_to_the_end(project, finished, s, skipped):
     assert "Nothing to be done" in project.run(config=edit(s=s))
 
 
+@pytest.mark.slow
 def test_a_moved_point_is_said_and_earlier_figures_are_set_aside(project, finished):
     log = project.run(FIGURE_9, config=edit(a=200))
     note = "[1, 5.5], here in phase I, is rescaled to [5, 27.5] in phase III"

@@ -3,6 +3,8 @@
 import re
 import sys
 
+import pytest
+
 from project import CHECKOUT, jobs_in, run
 
 EXPERIMENT = '''
@@ -38,6 +40,7 @@ def draw(rates):
 """
 
 
+@pytest.mark.slow
 def test_an_experiment_takes_a_module_a_figure_rules_and_values(project):
     """Its rules are those of `strong_kicks`, renamed."""
     beyond = (project.root / "workflow/rules/beyond.smk").read_text()

@@ -8,12 +8,14 @@ import time
 from contextlib import suppress
 
 import psutil
+import pytest
 
 from project import assert_same_table, jobs_in
 
 TABLE = "results/tables/perturbation.parquet"
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_keeps_its_chunks(fresh, finished):
     chunks = fresh.root / "results/chunks/perturbation"
     process = subprocess.Popen(
@@ -34,6 +36,7 @@ def test_a_killed_run_resumes_and_keeps_its_chunks(fresh, finished):
     assert_same_table(fresh.table("perturbation"), finished.table("perturbation"), rtol=0)
 
 
+@pytest.mark.slow
 def test_a_write_that_runs_out_of_room_leaves_nothing_behind(project, finished, tmp_path):
     """A limit on the jobs' file size stands in for a full disk."""
     (tmp_path / "sitecustomize.py").write_text(

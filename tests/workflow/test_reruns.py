@@ -4,6 +4,8 @@ import os
 import shutil
 import time
 
+import pytest
+
 from project import assert_same_table, jobs_in
 
 SPECTRUM = {"simulate_spectrum": 2, "gather_spectrum": 1, "draw_fig10_spectrum": 1}
@@ -69,6 +71,7 @@ def test_more_runs_or_points_compute_only_what_is_new(project, finished):
         assert_same_table(project.table(name), finished.table(name), rtol=0)
 
 
+@pytest.mark.slow
 def test_a_change_is_noticed_in_results_copied_from_a_cluster(project):
     shutil.rmtree(project.root / ".snakemake")
     shutil.rmtree(project.root / "results/chunks")
@@ -81,6 +84,7 @@ def test_a_change_is_noticed_in_results_copied_from_a_cluster(project):
     assert project.table("spectrum").settings["psi_e"] == 199
 
 
+@pytest.mark.slow
 def test_a_table_from_elsewhere_is_noticed_although_snakemake_recorded_the_right_one(project):
     project.run(
         "results/other/tables/spectrum.parquet", config="{scenario: other, spectrum: {runs: 48}}"

@@ -101,6 +101,7 @@ def test_large_config_plans_a_million_runs(fresh):
     assert (jobs["simulate_spectrum"], jobs["classify_phase_map"]) == (20, 21)
 
 
+@pytest.mark.slow
 def test_only_jobs_that_read_whole_tables_import_pandas(fresh, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "import atexit, sys\n"

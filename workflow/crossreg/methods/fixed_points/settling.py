@@ -100,7 +100,9 @@ class Settler:
             ):
                 return self._course(UNSETTLED, time, path), True
             stays = previous.kind == REST and np.allclose(previous.state, root, rtol=1e-7, atol=0)
-            is_final = point.stability == STABLE or (point.stability != UNSTABLE and stays)
+            if point.stability == UNSTABLE:
+                stays &= point.eigenvalues[0].real * span > 200
+            is_final = point.stability == STABLE or stays
             return Course(REST, time, root, root, root), is_final
         rising = (
             np.all(np.diff(path, axis=0) >= 0, axis=0) & (state > 1.2 * path[0]) & (state > near)
