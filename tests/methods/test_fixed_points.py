@@ -102,6 +102,21 @@ def test_rates_far_apart_on_a_map():
     assert survey.count(survey.stable()).tolist() == survey.count(slice(None)).tolist() == [1] * 40
 
 
+def test_a_slow_species_that_only_follows_a_fast_one():
+    laws = ["0 -> A : 1e9", "A -> 0 : 1e8 * A", "0 -> B : 1e-6 * A", "B -> 0 : 1e-7 * B"]
+    assert_points(searched_points(network_of({"A": 1, "B": 0}, *laws)), [([10, 100], "stable")])
+
+
+def test_a_steep_toggle_has_each_point_once():
+    laws = ["0 -> {0} : 100 / (1 + ({1} / 30)^80)", "{0} -> 0 : {0}"]
+    network = network_of(
+        {"A": 5, "B": 1}, *(x.format(*pair) for pair in ("AB", "BA") for x in laws)
+    )
+    assert sorted(point.stability for point in fixed_points(network)) == ["stable"] * 2 + [
+        "unstable"
+    ]
+
+
 def test_amounts_in_moles():
     network = network_of(
         {"P": 5e-22, "D": 0}, "2 P -> D : 5e20 * P^2", "D -> 2 P : 0.2 * D", "0 -> 0 : 0"

@@ -141,3 +141,10 @@ def test_inline_sine(function):
     values = run_vector_code(apply, angles.reshape(32, 8), 32).ravel()
     np.testing.assert_allclose(values, getattr(np, function)(angles), rtol=0, atol=4e-16)
     assert np.abs(values).max() == 1
+
+
+def test_a_wasteful_bound_gets_advice(caplog):
+    network = network_of({"X": 0}, "0 -> X : 3e5 * (t > 700) * (t < 700.0001)")
+    loose, tight = (simulate(network, t_end=1000, seed=1, tight_bounds=x) for x in (False, True))
+    assert loose.events[0] > 1e7 > 1000 > tight.events[0]
+    assert caplog.text.count("--tight-bounds") == 1

@@ -37,7 +37,8 @@ class Portrait:
     doubts: list[str] = field(default_factory=list)
 
     def index_of(self, state: np.ndarray) -> int | None:
-        same = (np.allclose(point.state, state, rtol=1e-4, atol=0) for point in self.points)
+        nothing = 1e4 * self.network.trace
+        same = (np.allclose(point.state, state, rtol=1e-4, atol=nothing) for point in self.points)
         return next((i for i, is_same in enumerate(same) if is_same), None)
 
     def add(self, state: np.ndarray) -> None:

@@ -41,8 +41,10 @@ def spectrum_at(network: Network, states: np.ndarray, overrides: Overrides) -> S
         }
         signs = np.sign(_shaken_growth(network, states[doubtful], chosen, jacobian[doubtful]))
         holds = np.all(signs == np.sign(growth[doubtful]), axis=0)
-        # The eigenvalue solver has an error of its own.
-        holds &= np.abs(growth[doubtful]) > ROUNDING * np.abs(eigenvalues[doubtful]).max(axis=-1)
+        # The eigenvalue solver has an error of its own, unless the value is a diagonal entry.
+        is_read_off = (np.diagonal(jacobian, axis1=-2, axis2=-1) == growth[..., None]).any(axis=-1)
+        is_large = np.abs(growth) > ROUNDING * np.abs(eigenvalues).max(axis=-1, initial=0)
+        holds &= (is_read_off | is_large)[doubtful]
         otherwise = np.where(is_near[doubtful], MARGINAL, UNKNOWN)
         stability[doubtful] = np.where(holds, stability[doubtful], otherwise)
     return Spectrum(eigenvalues, stability, whole)

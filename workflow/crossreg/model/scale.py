@@ -92,7 +92,7 @@ def _suggestion(network: Network) -> str:
     # A hundred of the rarest species, unless that takes more than a million of the commonest.
     decade = min(math.ceil(2 - math.log10(min(amounts))), math.floor(6 - math.log10(max(amounts))))
     scale = 10.0**decade
-    too_many = f" The file's units give {true:.4g}, for {true * max(amounts):.2g}." if true else ""
+    too_many = f" The file's units would give {true * max(amounts):.2g}." if true else ""
     return (
         f"For example, --scale {scale:g} starts with up to {scale * max(amounts):.0f} molecules."
         f"{too_many} The smaller the scale, the larger the noise"

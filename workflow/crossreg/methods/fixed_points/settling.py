@@ -55,8 +55,7 @@ class Settler:
             before = run.left
             longer = run.advance(span, 4097 if cost > 2000 else 513 if cost > 300 else 33)
             if longer is None:
-                # Only an explosion in finite time defeats the solver at such amounts.
-                huge = run.last_tried > 1e9 * np.maximum(peak, self.unit)
+                huge = run.exploding
                 return self._course(GROWTH, time, path, huge) if huge.any() else course
             time, path, cost = time + span, longer, before - run.left
             peak = np.maximum(peak, path.max(axis=0))

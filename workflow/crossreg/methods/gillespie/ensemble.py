@@ -1,5 +1,6 @@
 """Running an ensemble on the vector kernel."""
 
+import logging
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,13 +17,18 @@ from crossreg.methods.gillespie.failures import explain
 from crossreg.methods.gillespie.layout import prepare
 from crossreg.methods.gillespie.runaway import GrowthWatch
 from crossreg.methods.gillespie.streams import Stream, stream_key
-from crossreg.methods.gillespie.thinning import FIRST_WINDOW
+from crossreg.methods.gillespie.thinning import FIRST_WINDOW, is_wasteful
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 from crossreg.table import Table
 
 DEFAULT_LANES = 16
 MAX_LANES = 32
+_BLOCKS_BEFORE_ADVICE = 2**17
+_ADVICE = (
+    "crossreg: nearly all steps are wasted on a loose bound of the rates; --tight-bounds "
+    "(tight_bounds=True) is far quicker here, and gives other runs for a seed"
+)
 
 
 class Kick(NamedTuple):
@@ -109,6 +115,7 @@ def simulate(
 
     key = stream_key(seed, stream)
     status, reported = work.MUST_ADAPT, 0.0
+    is_advised = tight_bounds or not network.depends_on_time
     # Few models need the program in which a window can adapt. It repeats what the other has done.
     for window in [FIRST_WINDOW] if tight_bounds else [None, 0.0]:
         if status != work.MUST_ADAPT:
@@ -124,6 +131,10 @@ def simulate(
             if status == work.FINISHED:
                 break
             watch.check()
+            if not is_advised and w.counters[work.BLOCKS] >= _BLOCKS_BEFORE_ADVICE:
+                is_advised = True
+                if is_wasteful(network, w.history[-1][:, work.busy_lanes(w)]):
+                    logging.getLogger("crossreg").warning(_ADVICE)
     if status != work.FINISHED:
         raise explain(network, w)
     steps = int(w.counters[work.BLOCKS]) * work.ROWS_PER_BLOCK * lanes

@@ -7,8 +7,10 @@ Both are exact, but they give different runs for a seed, so a run changes over o
 
 from typing import NamedTuple
 
+import numpy as np
+
 from crossreg.model.bounds import upper_bounds
-from crossreg.model.expression import ONE, TIME, ZERO, Expr, name, number
+from crossreg.model.expression import ONE, TIME, ZERO, Evaluator, Expr, name, number
 from crossreg.model.network import Network
 
 # A variable of a run: the length of its adaptive window, or 0 as long as it has none.
@@ -59,3 +61,10 @@ def _total(bounds: list[Expr]) -> Expr:
     # A bound below zero belongs to a negative rate, which the next step will report.
     total = sum(bounds, ZERO)
     return Expr("where", Expr("le", total, ZERO), ZERO, total)
+
+
+def is_wasteful(network: Network, states: np.ndarray) -> bool:
+    """Whether the loose bound is mostly far above the rates, at states [(t, *variables), run]."""
+    named = {**network.parameters, **dict(zip([TIME, *network.variables], states, strict=False))}
+    values = Evaluator([thinning_of(network, adapts=False).pace, *network.rates_in_run])(named)
+    return bool(np.mean(values[:, 0] > 1000 * values[:, 1:].sum(axis=1)) > 0.5)

@@ -22,7 +22,7 @@ class LongRun:
 
     def __init__(self, equations: RateEquations, start: np.ndarray, evaluations: int) -> None:
         self.equations, self.unit = equations, equations.network.smallest_amount
-        self.state = self.last_tried = start
+        self.state = start
         self.left = evaluations  # of the rates
         self.method = _QUICK
         # What was left, and the solver's time, when it last showed that it knows of stiffness.
@@ -36,11 +36,17 @@ class LongRun:
             if path is not None and (self.method == _CAREFUL or path.min() >= -1e-12 * self.unit):
                 self.state = path[-1]
                 return path if path.min() >= 0 else self._without_overshoot(path)
-            explodes = self.last_tried.max() > 1e9 * max(self.state.max(), self.unit)
-            if explodes or self.method == _CAREFUL:
+            if self.method == _CAREFUL or (path is None and self.exploding.any()):
                 return None
             self.method = self.method + 1 if path is None else _CAREFUL
             self._start_solver()
+
+    @property
+    def exploding(self) -> np.ndarray:
+        """Which species had grown vastly, and went on so, where the solver failed."""
+        reached = np.asarray(self.solver.y)
+        is_vast = reached > 1e9 * np.maximum(self.state, self.unit)
+        return is_vast & np.isfinite(reached).all() & (self.equations(0, reached) > 0)
 
     def _without_overshoot(self, path: np.ndarray) -> np.ndarray:
         """A species is truly negative only if it goes on falling when there is none of it."""
@@ -119,9 +125,9 @@ class LongRun:
 
     def _drift(self, t: float, amounts: np.ndarray) -> np.ndarray:
         # An overshoot of 0 must not grow into a negative population.
-        self.last_tried = self.equations.lifted(amounts) if self.method == _CAREFUL else amounts
+        amounts = self.equations.lifted(amounts) if self.method == _CAREFUL else amounts
         limits = self.equations.limits_taken
-        drift = self.equations(t, self.last_tried)
+        drift = self.equations(t, amounts)
         self.left -= 1 + _COST_OF_A_LIMIT * (self.equations.limits_taken - limits)
         return drift
 
