@@ -213,6 +213,16 @@ def test_a_solution_that_leaves_is_reported(reaction, kind):
     assert (course.kind, course.species) == (kind, ("X",))
 
 
+def test_a_solvers_failure_is_not_taken_for_growth():
+    laws = [
+        "T -> 2 T : .5 * T * (1 - 1e-9 * T)",
+        "0 -> L : 1e3",
+        "L -> 0 : .02 * L + 3e-10 * L * T",
+    ]
+    kill = "T -> 0 : 2 * (L / T)^1.5 / (0.25 + (L / T)^1.5) * T"
+    assert portrait_of(network_of({"T": 1e6, "L": 100}, *laws, kill)).other_attractors == []
+
+
 def test_of_a_line_of_fixed_points_the_one_that_the_start_rests_at_is_listed():
     network = network_of({"S": 990, "I": 10, "R": 0}, "S + I -> 2 I : 0.002 * S * I", "I -> R : I")
     portrait = portrait_of(network)

@@ -46,7 +46,9 @@ class LongRun:
         """Which species had grown vastly, and went on so, where the solver failed."""
         reached = np.asarray(self.solver.y)
         is_vast = reached > 1e9 * np.maximum(self.state, self.unit)
-        return is_vast & np.isfinite(reached).all() & (self.equations(0, reached) > 0)
+        # An overshoot of 0 that has run away can drive any species.
+        is_sound = np.isfinite(reached).all() and reached.min() > -1e-9 * self.unit
+        return is_vast & is_sound & (self.equations(0, reached) > 0)
 
     def _without_overshoot(self, path: np.ndarray) -> np.ndarray:
         """A species is truly negative only if it goes on falling when there is none of it."""
