@@ -3,7 +3,7 @@ import pytest
 from scipy.special import factorial
 
 from crossreg import SimulationError, Unresolvable, cross_regulation, first_passage, simulate
-from crossreg.methods.intervals import censored_lifetime
+from crossreg.methods.intervals import censored_lifetime, lifetime_sums
 from crossreg.tcells.points import start_tolerant
 from networks import assert_mean, immigration_death, network_of, resized
 
@@ -74,10 +74,16 @@ def test_a_negative_rate_is_named():
         first_passage(network_of({"X": 1}, "0 -> X : 2.5 - X", "X -> 0 : X"), "X")
 
 
-def test_censored_intervals_cover_the_true_mean():
-    lives = np.random.default_rng(1).exponential(10, (2000, 100))
-    seen = np.minimum(lives, 5)
-    sums = zip((lives < 5).sum(axis=1), seen.sum(axis=1), (seen**2).sum(axis=1), strict=True)
-    _, low, high = np.array([censored_lifetime(100, *row) for row in sums]).T
-    assert 0.935 < np.mean((low < 10) & (high > 10)) < 0.98
-    assert censored_lifetime(100, 0, 500, 2500)[1:] == pytest.approx((500 / np.log(40), np.inf))
+@pytest.mark.parametrize(("delay", "horizon"), [(0, 5), (6, 14)])
+def test_censored_lifetimes_allow_for_an_initial_delay(delay, horizon):
+    """With the delay, the total time over the exits would be 30% too high."""
+    lives = delay + np.random.default_rng(1).exponential(10, (2000, 200))
+    sums = [lifetime_sums(row.clip(max=horizon), row < horizon, horizon) for row in lives]
+    mean, low, high = np.array([censored_lifetime(200, row, horizon) for row in sums]).T
+    assert 0.935 < np.mean((low < delay + 10) & (high > delay + 10)) < 0.98
+    assert np.median(mean) == pytest.approx(delay + 10, rel=0.015)
+
+
+def test_without_a_late_exit_there_is_only_a_lower_bound():
+    sums = lifetime_sums(np.full(100, 5.0), np.zeros(100, bool), 5)
+    assert censored_lifetime(100, sums, 5)[1:] == pytest.approx((2.5 + 250 / np.log(40), np.inf))

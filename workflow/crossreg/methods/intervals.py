@@ -1,5 +1,6 @@
 """Uncertainties of simulated estimates."""
 
+from collections.abc import Mapping
 from statistics import NormalDist
 
 import numpy as np
@@ -24,20 +25,43 @@ def mean_and_error(count: float, total: float, squares: float) -> tuple[float, f
     return mean, float(np.sqrt(max(squares / count - mean**2, 0) / (count - 1)))
 
 
-def censored_lifetime(
-    runs: int, exits: int, total: float, squares: float
-) -> tuple[float, float, float]:
-    """The mean lifetime and its 95% interval, from the summed times of runs that may be censored.
+def lifetime_sums(times: np.ndarray, ended: np.ndarray, horizon: float) -> dict[str, float]:
+    """What `censored_lifetime` needs of runs that `ended` at their `times` or met the horizon."""
+    early, is_late = np.minimum(times, horizon / 2), times > horizon / 2
+    return {
+        "exits": ended.sum(),
+        "time": times.sum(),
+        "time_squared": np.sum(times**2),
+        "early_time": early.sum(),
+        "early_time_squared": np.sum(early**2),
+        "late_runs": is_late.sum(),
+        "late_exits": np.sum(is_late & ended),
+    }
 
-    The estimate is the total time over the exits. With censored runs it takes the lifetime to be
-    exponential, as a long one is. With no exit at all there is only a lower bound.
+
+def censored_lifetime(
+    runs: int, sums: Mapping[str, float], horizon: float
+) -> tuple[float, float, float]:
+    """The mean lifetime and its 95% interval.
+
+    Up to half of the horizon it assumes nothing, since runs may need a while before any can leave.
+    Those that last longer are taken to leave at a constant rate, which the second half gives. With
+    no exit there, only a lower bound is known.
     """
     from scipy.special import gammaincinv
 
-    if exits == runs:
-        mean, error = mean_and_error(runs, total, squares)
+    if sums["exits"] == runs:
+        mean, error = mean_and_error(runs, sums["time"], sums["time_squared"])
         return mean, mean - Z95 * error, mean + Z95 * error
-    low = total / gammaincinv(exits + 1, 0.975)
+    late, exits, exposure = sums["late_runs"], sums["late_exits"], sums["time"] - sums["early_time"]
+    shortest = exposure / gammaincinv(exits + 1, 0.975)
+    remaining = exposure / exits if exits else shortest
+    # Each late run counts with the mean time that is left to it.
+    total = sums["early_time"] + late * remaining
+    squares = sums["early_time_squared"] + late * remaining * (horizon + remaining)
+    mean, error = mean_and_error(runs, total, squares)
+    low = mean - np.hypot(Z95 * error, late / runs * (remaining - shortest))
     if not exits:
         return np.nan, low, np.inf
-    return total / exits, low, total / gammaincinv(exits, 0.025)
+    longest = exposure / gammaincinv(exits, 0.025)
+    return mean, low, mean + np.hypot(Z95 * error, late / runs * (longest - remaining))

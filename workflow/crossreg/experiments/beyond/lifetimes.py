@@ -32,7 +32,7 @@ from crossreg.experiments.values import (
     Share,
 )
 from crossreg.methods.gillespie.ensemble import simulate
-from crossreg.methods.intervals import censored_lifetime, mean_and_error
+from crossreg.methods.intervals import censored_lifetime, lifetime_sums, mean_and_error
 from crossreg.methods.master_equation import Unresolvable, first_passage
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
@@ -121,7 +121,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         columns(
             **_describe(arguments),
             horizon=settings.horizon / arguments["size"],
-            **_estimate(sums, settings.runs),
+            **_estimate(sums, settings.runs, settings.horizon / arguments["size"]),
         )
         for arguments, sums in add_up_runs(c for c in listed if c[0].function is sum_lifetimes)
     ]
@@ -155,18 +155,17 @@ def sum_lifetimes(model: Model, size: float, seed: int, horizon: float, runs: li
         return columns(
             lost_r=np.sum(result.stopped & has_e),
             lost_e=np.sum(~has_e),
-            time=result.end_time.sum(),
-            time_squared=np.sum(result.end_time**2),
+            **lifetime_sums(result.end_time, result.stopped, horizon / size),
         )
 
     return add_up(map(sums, batches(runs)))
 
 
-def _estimate(sums: Columns, runs: int) -> Columns:
+def _estimate(sums: Columns, runs: int, horizon: float) -> Columns:
     counts = {key: sums[key] for key in ("lost_r", "lost_e")}
-    exits, times = sums["lost_r"] + sums["lost_e"], (sums["time"][0], sums["time_squared"][0])
-    mean, low, high = censored_lifetime(runs, exits[0], *times)
-    restricted, error = mean_and_error(runs, *times)
+    exits, totals = sums["exits"], {key: values[0] for key, values in sums.items()}
+    mean, low, high = censored_lifetime(runs, totals, horizon)
+    restricted, error = mean_and_error(runs, totals["time"], totals["time_squared"])
     return columns(
         runs=runs,
         **counts,
