@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from crossreg import cross_regulation, simulate
+from crossreg import cross_regulation, simulate, stable_point
 from crossreg.experiments.paper import escape, perturbation, spectrum
 from crossreg.experiments.setup import Setup
 from crossreg.methods.intervals import wilson
-from crossreg.methods.spectra import amplitude_sums, estimate_power
+from crossreg.methods.spectra import amplitude_sums, estimate_power, expected_power, frequencies
 from crossreg.pipeline.config import load_config
 from crossreg.table import Table
 from networks import SIGMAS, assert_mean, assert_moments, fluctuation, immigration_death, network_of
@@ -69,6 +69,17 @@ def test_spectrum_against_the_lna():
     # The Hann window makes about two bins share their noise.
     assert abs(ratio.mean() - 4994 / 4915.8) < SIGMAS * error.mean() * np.sqrt(2 / len(ratio))
     assert np.median(error) == pytest.approx(1000**-0.5, rel=0.06)
+
+
+def test_the_estimator_sees_a_blurred_and_folded_spectrum():
+    """Immigration and death is linear, so its LNA is exact, and a short window is all the bias."""
+    network, times = immigration_death(start=400, birth=20, death=0.05), 100 + 2 * np.arange(16.0)
+    samples = simulate(network, t_end=times[-1], seed=1, runs=20_000, times=times)["X"]
+    power, error = estimate_power(amplitude_sums(samples - 400, 2))
+    point = stable_point(network)
+    seen = expected_power(point.autocovariance("X", 2, 16), 2)
+    assert np.all(np.abs(power - seen) < SIGMAS * error)
+    assert np.abs(power - point.power("X", frequencies(16, 2))).min() > 2 * SIGMAS * error.min()
 
 
 def test_estimator_equals_the_direct_formula_whatever_the_offset():

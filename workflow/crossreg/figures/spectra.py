@@ -14,10 +14,12 @@ def compare_spectra(top: Axes, bottom: Axes, spectrum: DataFrame, unit: float, c
     if lost := spectrum["runs_lost"].iloc[0]:
         label += f"\n({lost} lost a species)"
     look = {"color": colour, "ls": "", "marker": "o", "ms": 1.8, "capsize": 0, "elinewidth": 0.5}
-    for axes, scale in ((top, unit), (bottom, theory)):
+    # The ratio is to the LNA as the estimator sees it, so that the window's bias is not in it.
+    windowed = spectrum["power_lna_windowed"]
+    for axes, curve, scale in ((top, theory, unit), (bottom, windowed, windowed)):
         bars = (values / scale for values in (spectrum["power_sim"], low, high))
         style.error_bars(axes, omega, *bars, label=label, **look)
-        axes.plot(omega, theory / scale, color=style.INK, lw=0.8, label="LNA", zorder=3)
+        axes.plot(omega, curve / scale, color=style.INK, lw=0.8, label="LNA", zorder=3)
     top.set(xlim=(0, 1.01 * omega.max()), ylim=(0, None))
     top.legend(loc="best")
     bottom.set(xlabel=r"angular frequency $\omega$, per unit $t$", ylabel="runs / LNA")

@@ -110,6 +110,16 @@ class Linearisation:
         forward = self.basis @ expm(self.jacobian * np.abs(lag)) @ self.xi @ self.basis.T
         return np.where(lag >= 0, forward, forward.mT)
 
+    def autocovariance(self, species: str, interval: float, samples: int) -> np.ndarray:
+        """One diagonal entry of `correlation`, at the lags 0, interval, 2 × interval, …"""
+        from scipy.linalg import expm
+
+        row, step = self.basis[self.network.species_index(species)], expm(self.jacobian * interval)
+        columns = (self.xi @ row)[:, None]
+        while columns.shape[1] < samples:
+            columns, step = np.hstack([columns, step @ columns]), step @ step
+        return row @ columns[:, :samples]
+
     def spectrum(self, omega: ArrayLike) -> np.ndarray:
         """P[ω, i, j] = Φ⁻¹ D Φ⁻† with Φ = iω − J, at one fixed point; ∫ P dω / 2π is Ξ."""
         identity = np.eye(self.basis.shape[1])

@@ -12,10 +12,26 @@ def frequencies(samples: int, interval: float) -> np.ndarray:
     return 2 * np.pi * np.fft.rfftfreq(samples, interval)
 
 
+def _hann(samples: int) -> np.ndarray:
+    return np.sin(np.pi * np.arange(samples) / samples) ** 2
+
+
+def expected_power(correlation: np.ndarray, interval: float) -> np.ndarray:
+    """What the estimate gives on average, for this autocovariance at the lags of a run's samples.
+
+    Unlike the true spectrum, it has the window's blur and the folding that sampling brings.
+    """
+    samples = len(correlation)
+    window = _hann(samples)
+    overlap = np.fft.irfft(np.abs(np.fft.rfft(window, 2 * samples)) ** 2)[:samples]
+    weighted = correlation * overlap / overlap[0]
+    return interval * (2 * np.fft.rfft(weighted).real - weighted[0])
+
+
 def amplitude_sums(deviations: np.ndarray, interval: float) -> np.ndarray:
     """Sums over the runs [run, time] of 1, X, X², |X|², |X|² X and |X|⁴, as [6, ω]."""
     samples = deviations.shape[1]
-    window = np.sin(np.pi * np.arange(samples) / samples) ** 2
+    window = _hann(samples)
     x = np.fft.rfft(deviations * window, axis=1) * np.sqrt(interval / np.sum(window**2))
     power = np.abs(x) ** 2
     return np.array([term.sum(axis=0) for term in (x**0, x, x * x, power, power * x, power**2)])

@@ -14,7 +14,7 @@ from crossreg.experiments.settings import Experiment, Point, Sampling
 from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
-from crossreg.methods.spectra import amplitude_sums, estimate_power, frequencies
+from crossreg.methods.spectra import amplitude_sums, estimate_power, expected_power, frequencies
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns
 from crossreg.tcells.atlas import tidy
@@ -118,14 +118,16 @@ def compare_with_lna(settings: Sampling, model: Model, species: str, chunks: Chu
     sums = add_up(result for _, result in chunks)
     omega = frequencies(settings.samples, settings.interval)
     power, error = estimate_power((sums["real"] + 1j * sums["imaginary"]).reshape(-1, len(omega)))
-    kept = omega <= settings.omega_max
+    kept, point = omega <= settings.omega_max, stable_point(build(model))
+    correlation = point.autocovariance(species, settings.interval, settings.samples)
     return columns(
         omega=omega[kept],
-        power_lna=stable_point(build(model)).power(species, omega[kept]),
+        power_lna=point.power(species, omega[kept]),
         power_sim=power[kept],
         power_sem=error[kept],
         runs=settings.runs,
         runs_lost=sums["runs_lost"][0],
+        power_lna_windowed=expected_power(correlation, settings.interval)[kept],
     )
 
 
