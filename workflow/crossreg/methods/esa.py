@@ -12,19 +12,42 @@ from crossreg.methods.linear_algebra import kronecker_sum, leading_first, solve_
 from crossreg.methods.lna import Linearisation
 
 
-def first_order(point: Linearisation) -> np.ndarray:
-    """λ_i + [V⁻¹ K̂(λ_i) V]_ii, leading first. In J's eigenbasis K̂ has poles at λ_m + λ_n."""
-    finite = np.isfinite(point.jacobian).all(axis=(-2, -1), keepdims=True)
-    values, vectors = np.linalg.eig(np.where(finite, point.jacobian, 0))
-    inverse = solve_or_nan(vectors, np.broadcast_to(np.eye(values.shape[-1]), vectors.shape))
-    hessian = inverse[..., None, :, :] @ point.hessian @ vectors[..., None, :, :]
-    outgoing = np.einsum("...kim,...kn->...imn", hessian, vectors)
-    returning = np.einsum("...lmi,...nl->...imn", hessian, inverse @ point.xi)
-    residues = outgoing * returning
-    gaps = values[..., :, None, None] - values[..., None, :, None] - values[..., None, None, :]
+class Modes:
+    """The memory kernel in J's eigenbasis, where K̂ has poles at λ_m + λ_n."""
+
+    def __init__(self, point: Linearisation) -> None:
+        finite = np.isfinite(point.jacobian).all(axis=(-2, -1), keepdims=True)
+        self.values, self.vectors = values, vectors = np.linalg.eig(
+            np.where(finite, point.jacobian, 0)
+        )
+        identity = np.broadcast_to(np.eye(values.shape[-1]), vectors.shape)
+        self.inverse = inverse = solve_or_nan(vectors, identity)
+        hessian = inverse[..., None, :, :] @ point.hessian @ vectors[..., None, :, :]
+        self._outgoing = np.einsum("...kim,...kn->...imn", hessian, vectors)
+        self._returning = np.einsum("...lmi,...nl->...imn", hessian, inverse @ point.xi)
+        self._gaps = (
+            values[..., :, None, None] - values[..., None, :, None] - values[..., None, None, :]
+        )
+
+    def first_order(self) -> np.ndarray:
+        return leading_first(self.values + _over(self._outgoing * self._returning, self._gaps))
+
+    def kernels(self) -> np.ndarray:
+        """[..., i, a, b] = [V⁻¹ K̂(λ_i) V]_ab."""
+        residues = (
+            self._outgoing[..., None, :, None, :, :] * self._returning[..., None, None, :, :, :]
+        )
+        return _over(residues, self._gaps[..., :, None, None, :, :])
+
+
+def _over(residues: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
-        terms = np.where(residues == 0, 0, residues / gaps)
-    return leading_first(values + terms.sum(axis=(-2, -1)))
+        return np.where(residues == 0, 0, residues / gaps).sum(axis=(-2, -1))
+
+
+def first_order(point: Linearisation) -> np.ndarray:
+    """λ_i + [V⁻¹ K̂(λ_i) V]_ii, leading first."""
+    return Modes(point).first_order()
 
 
 def resummed(point: Linearisation) -> np.ndarray:

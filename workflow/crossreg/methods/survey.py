@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from crossreg.errors import require_known
 from crossreg.methods import esa
 from crossreg.methods.fixed_points.search import Roots, find_roots
 from crossreg.methods.lna import Linearisation
@@ -35,11 +36,19 @@ class Survey:
         if theory == MEAN_FIELD:
             return np.asarray(self.points.stability)
         if theory not in self._corrected:
-            correct = {FIRST_ORDER: esa.first_order, RESUMMED: esa.resummed}[theory]
-            stability, (noisy, points) = self.stability().copy(), self._noisy
-            stability[noisy] = sign_of_growth(correct(points))
+            stability = self.stability().copy()
+            stability[self._noisy[0]] = sign_of_growth(self.corrected_eigenvalues(theory))
             self._corrected[theory] = stability
         return self._corrected[theory]
+
+    def corrected_eigenvalues(self, theory: str) -> np.ndarray:
+        """Of the points that have noise."""
+        require_known([theory], THEORIES, "form of the ESA")
+        return self.modes.first_order() if theory == FIRST_ORDER else esa.resummed(self._noisy[1])
+
+    @cached_property
+    def modes(self) -> esa.Modes:
+        return esa.Modes(self._noisy[1])
 
     def stable(self, theory: str = MEAN_FIELD) -> np.ndarray:
         return self.points.stable if theory == MEAN_FIELD else self.stability(theory) == STABLE

@@ -9,6 +9,7 @@ from crossreg.methods.linear_algebra import solve_or_nan
 from crossreg.methods.stability import UNKNOWN
 from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
 from crossreg.model.network import Network, Overrides
+from crossreg.tcells.swapped_esa import SWAPPED, swapped
 
 EXTINCT, RESPONSIVE, TOLERANT = "extinct", "responsive", "tolerant"
 PHASE_KEYS = {theory: "phase" if theory == MEAN_FIELD else f"phase_{theory}" for theory in THEORIES}
@@ -48,6 +49,11 @@ class PhaseSurvey(Survey):
             (self.kinds == TOLERANT) & (self.points.unstable_directions % 2 == 0)
         )
         return candidates[np.unique(self.roots.cell[candidates], return_index=True)[1]]
+
+    def corrected_eigenvalues(self, theory: str) -> np.ndarray:
+        if theory == SWAPPED:
+            return swapped(self.modes, self.network.species)
+        return super().corrected_eigenvalues(theory)
 
     def phases(self, theory: str = MEAN_FIELD) -> np.ndarray:
         """Each cell's phase."""

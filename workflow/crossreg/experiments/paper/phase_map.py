@@ -17,6 +17,7 @@ from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.borders import trace_borders
 from crossreg.tcells.phases import EXTINCT, TOLERANT, PhaseSurvey
+from crossreg.tcells.swapped_esa import SWAPPED
 
 _CELLS_IN_MEMORY = 10_000
 
@@ -87,6 +88,7 @@ def classify(network: Network, psi_r: np.ndarray, psi_e: np.ndarray) -> Columns:
         survey.count(tolerant & stable) > 0
     )
     table["marginal"] = survey.count(survey.points.marginal) > 0
+    table[f"phase_{SWAPPED}"] = survey.phases(SWAPPED)
     return table
 
 
