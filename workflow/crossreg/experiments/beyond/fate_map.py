@@ -92,7 +92,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         x = centres(settings.psi_r, settings.cells[0])
         y = centres(settings.psi_e, settings.cells[1])[slice(*tile["rows"])]
         phases = classify(build(resized(setup.model(), tile["size"])), *np.meshgrid(x, y))
-        theory = {key: values for key, values in phases.items() if key.startswith(("psi", "phase"))}
+        theory = {key: phases[key] for key in ("psi_r", "psi_e", *PHASE_KEYS.values())}
         runs = np.sum([counts[fate] for fate in _FATES], axis=0)
         doubts = {key: counts.pop(key) for key in _DOUBTS} | {"marginal": phases["marginal"]}
         shares = share_columns(counts, runs, _FATES)
@@ -167,10 +167,35 @@ def _score(cells: Any, theory: str) -> Columns:
         "fate": np.where(phase == "I", cells[RESPONSIVE], cells[TOLERANT]),
     }
     table = columns(size=size, theory=theory, cells=len(cells), runs=runs.sum())
-    total = runs.sum() or np.nan
     for sense, hits in right.items():
-        variance = np.sum(hits * (runs - hits) / (runs - 1))
-        table |= columns(
-            **{f"right_{sense}": hits.sum() / total, f"right_{sense}_sem": variance**0.5 / total}
-        )
-    return table
+        table |= _share(f"right_{sense}", hits, runs)
+    # The best guess that is the same in every cell.
+    table |= _share("baseline", max(cells[TOLERANT], runs - cells[TOLERANT], key=np.sum), runs)
+    table |= _share("baseline_fate", max((cells[fate] for fate in _FATES), key=np.sum), runs)
+    return table | _balanced_accuracy(phase.isin(["II", "III"]), cells[TOLERANT], runs)
+
+
+def _variances(hits: Any, runs: Any) -> Any:
+    """Of each cell's count."""
+    return hits * (runs - hits) / (runs - 1)
+
+
+def _share(key: str, hits: Any, runs: Any) -> Columns:
+    total = runs.sum() or np.nan
+    return columns(
+        **{key: hits.sum() / total, f"{key}_sem": _variances(hits, runs).sum() ** 0.5 / total}
+    )
+
+
+def _balanced_accuracy(predicted: Any, stayed: Any, runs: Any) -> Columns:
+    """The mean of the shares predicted among the runs that stay and among those that do not.
+
+    Any constant guess gets a half. NaN unless there are runs of both kinds.
+    """
+    stayers, leavers = (count.sum() or np.nan for count in (stayed, runs - stayed))
+    found = stayed[predicted].sum() / stayers
+    cleared = (runs - stayed)[~predicted].sum() / leavers
+    # What one more run that stays, in each cell, would change.
+    slopes = ((predicted - found) / stayers - (~predicted - cleared) / leavers) / 2
+    error = np.sqrt(np.sum(slopes.to_numpy() ** 2 * _variances(stayed, runs).to_numpy()))
+    return columns(balanced_accuracy=(found + cleared) / 2, balanced_accuracy_sem=error)

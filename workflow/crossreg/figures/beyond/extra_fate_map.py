@@ -43,10 +43,11 @@ def draw(
                 unknown = cells[(cells["stiff"] > 0) | cells["marginal"]]
                 handles += maps.mark_cells(panel, unknown, "x", "stiff or marginal")
                 handles += _draw_esa_borders(panel, fate_map_esa[fate_map_esa["size"] == size])
-                _write_scores(panel, fate_map_scores[fate_map_scores["size"] == size])
             else:
                 coexisting = cycle_map["has_cycle"] & cycle_map["phase"].isin(["I", "III"])
                 maps.hatch(panel, cycle_map, coexisting, _HATCH, style.INK)
+            if fate == "responsive":  # where there is room
+                _write_scores(panel, fate_map_scores[fate_map_scores["size"] == size])
             maps.frame(panel, cells)
             panel.label_outer()
             style.title(panel, 3 * row + column, f"{fate}, size $k$ = {size:g}")
@@ -83,9 +84,29 @@ def _write_scores(axes: Axes, scores: DataFrame) -> None:
     names = {"mean_field": "mean field"} | {theory: name for theory, (name, _) in _ESA.items()}
     if not scores["runs"].any():
         return
-    lines = [f"predicts, ±{100 * scores['right_tolerance_sem'].max():.1f}%:"]
-    for theory, right in zip(scores["theory"], scores["right_tolerance"], strict=True):
-        lines.append(f"{names[theory]} {right:.1%}")
-    axes.text(
-        0.03, 0.97, "\n".join(lines), transform=axes.transAxes, va="top", size=7, linespacing=1.05
-    )
+    rows: list[tuple[str, ...]] = [("tolerance:", "right", "balanced")]
+    for score in scores.itertuples():
+        rows.append(
+            (
+                names[score.theory],
+                _percent(score.right_tolerance),
+                _percent(score.balanced_accuracy),
+            )
+        )
+    rows.append(("constant", _percent(scores["baseline"].iloc[0]), _percent(0.5)))
+    errors = (scores[f"{key}_sem"].max() for key in ("right_tolerance", "balanced_accuracy"))
+    rows.append(("±", *map(_percent, errors)))
+    look: dict[str, Any] = {
+        "transform": axes.transAxes,
+        "va": "bottom",
+        "size": 6,
+        "linespacing": 1.1,
+    }
+    for x, side, column in zip(
+        (0.42, 0.78, 0.99), ("left", "right", "right"), zip(*rows, strict=True), strict=True
+    ):
+        axes.text(x, 0.09, "\n".join(column), ha=side, **look)
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0 else "–"
