@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint verify bench bench-pipeline lock reference graph clean
+.PHONY: all env test lint verify bench bench-pipeline lock reference findings graph clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -53,6 +53,10 @@ lock:
 reference: env
 	$(BIN)/crossreg config schema > config/config.schema.json
 	$(BIN)/crossreg config keys > config/README.md
+
+# Rewrite the README's findings from the default run; with FLAGS=--check, only compare them.
+findings: all
+	$(BIN)/python docs/findings.py $(FLAGS) results/tables/findings.parquet README.md
 
 # Needs Graphviz.
 graph: env

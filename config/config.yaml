@@ -158,16 +158,61 @@ forcing:
 strong_kicks:
   enabled: true
   parameter_set: map
-  psi_r: 1.0
-  psi_e: 5.5
-  keep: 0.2 # the other reading of "80 percent"
+  psi_r: 1.25 # in the part of III that recovers from one such kick; see kick_map
+  psi_e: 6.3
+  keep: 0.2 # the literal reading of "80 percent"
   sweeps:
-    - {duration: 100, kicks: [0, 1, 16, 200, 250, 280, 500]}
-    - {duration: 200, kicks: [0, 1, 16, 400, 500, 560, 1000]}
-    - {duration: 400, kicks: [0, 1, 16, 800, 1000, 1120, 2000]}
+    - {duration: 100, kicks: [0, 1, 2, 3, 4, 16, 200, 500]}
+    - {duration: 200, kicks: [0, 1, 2, 3, 4, 16, 400, 1000]}
+    - {duration: 400, kicks: [0, 1, 2, 3, 4, 16, 800, 2000]}
   runs: 128
   runs_per_job: 128
   threshold_limit: 64
+
+kick_map:
+  enabled: true
+  parameter_set: map
+  psi_r: [0, 4] # the cells cover the part of this window that holds phase III
+  psi_e: [0, 20]
+  cells: [26, 26]
+  rows_per_job: 13
+  keeps: [0.8, 0.2]
+  duration: 200
+  threshold_limit: 40
+  runs: 16
+
+# Claims that name no point, judged over whole phases. Places and corners are [psi_r, psi_e].
+regions:
+  enabled: true
+  parameter_set: map
+  near: [4, 20]
+  wide: [22, 100]
+  scan_cells: 200
+  theory_places: 300
+  places: 16
+  runs: 32
+  horizon: 500
+  long_horizon: 2000
+  ray_end: [21, 84] # of the ray in Figure 8
+  amplitude: 0.12
+  forcing_duration: 300
+  cycle: [2.2, 11] # paper
+  cycle_duration: 300
+  many_runs: 128
+
+island:
+  enabled: true
+  parameter_set: map
+  psi_r: [0, 6] # this window holds the whole island
+  psi_e: [0, 24]
+  cells: [240, 240]
+  rows_per_job: 240
+  border_nodes: 81
+  places: 12
+  ray_points: 7
+  horizon: 500
+  runs: 128
+  runs_per_job: 128
 
 lifetimes:
   enabled: true

@@ -15,6 +15,18 @@ spectrum: {runs: 96, runs_per_job: 48, samples: 1024}
 bifurcation: {points: 13, settle: 1000, simulated_points: 3, runs: 16, window: 80, samples: 161}
 forcing: {duration: 150, omegas: [0.05, 0.14], amplitudes: [0.15], mean_field_points: 3, runs: 16}
 strong_kicks: {sweeps: [{duration: 50, kicks: [1, 200]}], runs: 16}
+kick_map: {cells: [4, 4], duration: 50, runs: 8}
+regions:
+  scan_cells: 40
+  theory_places: 20
+  places: 2
+  runs: 8
+  horizon: 20
+  long_horizon: 40
+  forcing_duration: 30
+  cycle_duration: 100
+  many_runs: 8
+island: {cells: [30, 30], border_nodes: 21, places: 2, ray_points: 3, horizon: 100, runs: 16}
 lifetimes:
   points: [{psi_r: 1.0, psi_e: 5.5}]
   sizes: [0.03, 0.3]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from crossreg import cross_regulation, solve_ode
-from crossreg.experiments.beyond import controls, fate_map, forcing
+from crossreg.experiments import region_runs
+from crossreg.experiments.beyond import controls, fate_map, forcing, kick_map
 from crossreg.experiments.beyond.cycle_map import cycles_of
 from crossreg.experiments.paper import perturbation
 from crossreg.methods.ode.oscillation import mean_period
@@ -85,3 +86,54 @@ def test_scores_by_hand():
 def test_a_size_without_a_tolerant_point_is_marked():
     table = controls.scale_correction(at(0.1, 5), [1, 10])
     assert np.isnan([table["first_order"], table["resummed"]]).all()
+
+
+def scored(phases, tolerant, runs=100):
+    cells = columns(size=1, phase=phases, runs=runs, tolerant=tolerant, responsive=0)
+    frame = Table(cells | {"extinct": cells["runs"] - cells["tolerant"]}).to_pandas()
+    return Table(fate_map._score(frame, "mean_field")).row()
+
+
+def test_a_score_has_its_baseline_and_balanced_accuracy():
+    score = scored(["II", "II", "I", "I"], [15, 5, 5, 0])
+    assert (score["right_tolerance"], score["baseline"]) == (215 / 400, 375 / 400)
+    assert (score["right_fate"], score["baseline_fate"]) == (20 / 400, 375 / 400)
+    assert score["balanced_accuracy"] == pytest.approx((20 / 25 + 195 / 375) / 2)
+    assert scored(["I"] * 4, [15, 5, 5, 0])["balanced_accuracy"] == 0.5
+    assert np.isnan(scored(["II", "I"], [0, 0])["balanced_accuracy"])
+
+
+def test_the_error_of_the_balanced_accuracy_is_its_scatter():
+    counts = np.random.default_rng(1).binomial(100, [0.6, 0.3, 0.2, 0.05], (150, 4))
+    scores = [scored(["II", "II", "I", "I"], row) for row in counts]
+    values, errors = ([s[f"balanced_accuracy{end}"] for s in scores] for end in ("", "_sem"))
+    assert np.std(values) == pytest.approx(np.mean(errors), rel=SIGMAS / np.sqrt(2 * len(counts)))
+
+
+def test_the_kick_map_at_the_reference_points():
+    """One literal kick switches [1, 5.5]; at [1.25, 6.3] the mean field needs three."""
+    sweeps = [
+        Table(kick_map._sweep(cross_regulation(psi_r=x, psi_e=y), 0.2, 400, 10, 1, 16)).row()
+        for x, y in [(1, 5.5), (1.25, 6.3)]
+    ]
+    assert [(row["mean_field_threshold"], row["has_curve"]) for row in sweeps] == [
+        (1, False),
+        (3, True),
+    ]
+
+
+def test_fates_at_the_reference_points():
+    table = region_runs.fates_at(at(1, 5), [[19.3, 97], [21, 84]], seed=1, horizon=500, runs=64)
+    assert table["phase"].tolist() == ["III", "II"]
+    for count, share in [(table["lost_e"][0], 250 / 256), (table["both"][1], 115 / 256)]:
+        error = np.sqrt(share * (1 - share) * (1 / 64 + 1 / 256))
+        assert abs(count / 64 - share) < SIGMAS * error
+
+
+def test_the_measured_cycles_of_the_mean_field_are_the_reference_cycle():
+    cycles = Table(region_runs.measure_cycles(at(2.2, 11), seed=1, duration=130, runs=2)).where(
+        run=-1
+    )
+    np.testing.assert_allclose(cycles["period"], 30.501432, atol=0.1)
+    np.testing.assert_allclose(cycles["peak"], 3578.43, rtol=1e-3)
+    assert len(cycles["peak"]) >= 3

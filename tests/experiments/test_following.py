@@ -27,6 +27,7 @@ PHASES = {
     "forcing": ["III"],
     "spectrum": ["II", "III", "I"],
 }
+FOR_THE_PAPER_ONLY = ("island", "regions")
 PASSAGES = [["III", "I"], ["II", "IV"], ["IV", "II"]]
 
 
@@ -68,7 +69,9 @@ def test_every_experiment_has_a_suitable_point_or_a_true_reason(seed):
 
 
 def assert_truly_absent(key, field, exist):
-    if key == "cycle":
+    if key in FOR_THE_PAPER_ONLY:
+        assert np.all(field.per_psi != MeanField(SETS["map"]).per_psi)
+    elif key == "cycle":
         assert "IV" not in exist
         assert "repelling" not in exist or not field.has_cycle_beside_the_hopf_line()
     elif key == "bifurcation":
@@ -76,6 +79,7 @@ def assert_truly_absent(key, field, exist):
         assert not field.has_ray_from_iii_to_i()
     else:
         needs = PHASES | dict.fromkeys(["lifetimes", "fate_map"], ("II", "III", "IV"))
+        needs["kick_map"] = ["III"]
         assert not exist & set(needs[key]), key
 
 
@@ -186,5 +190,6 @@ def test_the_shipped_places_are_those_of_the_config():
         for inner in value.values() if isinstance(value, dict) else value:
             yield from places(inner) if isinstance(inner, dict | list) else ()
 
-    found = set(places(yaml.safe_load((CONFIGS / "config.yaml").read_text())))
+    config = yaml.safe_load((CONFIGS / "config.yaml").read_text())
+    found = set(places({key: config[key] for key in config.keys() - FOR_THE_PAPER_ONLY}))
     assert found == {*following.SHIPPED_POINTS, following.NEAR_WINDOW, following.WIDE_WINDOW}

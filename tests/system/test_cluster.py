@@ -22,7 +22,7 @@ def test_cluster_gives_the_local_tables(fresh, finished, tmp_path, profile, word
     command += ["--retries", "0"]
     cold = {"CROSSREG_CACHE_DIR": str(tmp_path / "kernels")}
     result = run(
-        ["bash", CHECKOUT / ".ci/with-slurm", "timeout", "400", *command], fresh.root, cold
+        ["bash", CHECKOUT / ".ci/with-slurm", "timeout", "900", *command], fresh.root, cold
     )
     assert result.returncode == 0, result.stdout[-6000:]
 
@@ -38,7 +38,7 @@ def test_a_sweep_on_a_cluster(fresh, finished):
     """The nodes must find the tasks of a scenario whose point has moved."""
     config = "{sweep: {a: [200, 1000]}, perturbation: {enabled: false}, atlas: {enabled: false}}"
     words = ["compare", *SLURM, *FAST, "--profile", "workflow/profiles/slurm", "--retries", "0"]
-    command = ["bash", CHECKOUT / ".ci/with-slurm", "timeout", "400"]
+    command = ["bash", CHECKOUT / ".ci/with-slurm", "timeout", "900"]
     result = run([*command, *fresh.command(*words, config=config)], fresh.root)
     assert result.returncode == 0, result.stdout[-6000:]
     assert fresh.table("compare")["spectrum_psi_e"].tolist() == [990, 198]

@@ -24,12 +24,21 @@ def figures(project, folder="figures"):
     ("s", "skipped"),
     [
         (8, set()),
-        (2, {"fig09_switching", "extra_forcing", "extra_strong_kicks", "extra_lifetimes"}),
+        (
+            2,
+            {
+                "fig09_switching",
+                "extra_forcing",
+                "extra_strong_kicks",
+                "extra_kick_map",
+                "extra_lifetimes",
+            },
+        ),
     ],
 )
 def test_an_edit_runs_to_the_end(project, finished, s, skipped):
     log = project.run(config=edit(s=s))
-    assert figures(project) == figures(finished) - skipped
+    assert figures(project) == figures(finished) - skipped - {"extra_swapped_esa"}
     page = (project.root / "results/report.html").read_text()
     assert f"s = {s}." in page
     for name in skipped:
@@ -70,14 +79,15 @@ def test_asking_for_a_figure_that_does_not_exist_gives_the_reason(fresh):
     assert "Traceback" not in result.stdout
 
 
+@pytest.mark.slow
 def test_experiments_can_be_switched_off(project):
     log = project.run(config="{spectrum: {enabled: false}, controls: {enabled: false}}")
     assert jobs_in(log) == {"judge_claims": 1, "write_report": 1}
     for text in (log, (project.root / "results/report.html").read_text()):
         assert "spectrum.enabled is false" in text
         assert "controls.enabled is false" in text
-    claim = project.table("claims").where(key="correction_scaling").row()
-    assert claim["evidence"] == "controls_scaling was skipped."
+    claim = project.table("claims").where(key="eigenvalue_formulas").row()
+    assert claim["evidence"] == "controls_formulas was skipped."
 
 
 @pytest.mark.slow

@@ -61,6 +61,7 @@ def test_an_experiment_takes_a_module_a_figure_rules_and_values(project):
     assert "The four rates." in (project.root / "results/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_documented_rule_of_ones_own(project):
     page = (CHECKOUT / "docs/workflow.md").read_text()
     with (project.root / "Snakefile").open("a") as file:
@@ -69,6 +70,7 @@ def test_the_documented_rule_of_ones_own(project):
     assert (project.root / "results/spectrum.csv").read_text().startswith("omega,power_lna")
 
 
+@pytest.mark.slow
 def test_a_module_may_take_some_rules_and_change_one(finished, tmp_path):
     (tmp_path / "Snakefile").write_text(
         f"module cells:\n    snakefile: {str(finished.root / 'workflow/Snakefile')!r}\n"

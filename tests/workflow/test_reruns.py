@@ -31,6 +31,7 @@ def test_one_setting_reruns_one_experiment(project):
     assert project.pending() == {}, "a dry run must change nothing"
 
 
+@pytest.mark.slow
 def test_style_and_units_rerun_no_simulation(project):
     project.edit("workflow/crossreg/figures/crossreg.mplstyle", "font.size: 9", "font.size: 8")
     assert [rule[:8] for rule in project.pending("paper")] == ["draw_fig"] * 10
@@ -38,6 +39,7 @@ def test_style_and_units_rerun_no_simulation(project):
     assert {rule.split("_")[0] for rule in rules} == {"gather", "draw"}
 
 
+@pytest.mark.slow
 def test_a_rate_law_reruns_everything_but_the_schematics(project, fresh):
     project.edit("workflow/crossreg/tcells/cross_regulation.py", '"m_e * E"', '"1.01 * m_e * E"')
     everything = fresh.pending("paper")
@@ -52,6 +54,7 @@ def test_the_simulation_kernel_reruns_simulations_and_no_map(project):
     assert not [rule for rule in rules if "map" in rule]
 
 
+@pytest.mark.slow
 def test_more_runs_or_points_compute_only_what_is_new(project, finished):
     config = """
         spectrum: {runs: 144}

@@ -63,6 +63,7 @@ def test_bad_config_gets_one_message_before_any_job(fresh, config, message):
     assert not (fresh.root / "results").exists()
 
 
+@pytest.mark.slow
 def test_directory_option(finished, tmp_path):
     elsewhere = tmp_path / "else where"
     snakefile = str(finished.root / "Snakefile")
@@ -72,6 +73,7 @@ def test_directory_option(finished, tmp_path):
     assert len(read_table(elsewhere / "results/tables/rays.parquet")) == 3 * 201
 
 
+@pytest.mark.slow
 def test_as_a_module_with_a_partial_config(finished, tmp_path):
     (tmp_path / "Snakefile").write_text(
         f"module cells:\n    snakefile: {str(finished.root / 'workflow/Snakefile')!r}\n"
@@ -87,6 +89,7 @@ def test_as_a_module_with_a_partial_config(finished, tmp_path):
     assert len(read_table(tmp_path / "cells/results/tables/rays.parquet")) == 3 * 5
 
 
+@pytest.mark.slow
 def test_large_config_plans_a_million_runs(fresh):
     command = [
         sys.executable,

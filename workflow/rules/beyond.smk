@@ -232,6 +232,215 @@ rule draw_extra_strong_kicks:
         DRAW
 
 
+# The kicks all over phase III: a job for each tile.
+KICK_MAP = PLAN.experiment("kick_map")
+
+
+rule simulate_kick_map:
+    output:
+        chunk="results/chunks/kick_map/{task}.parquet",
+    log:
+        "results/logs/kick_map/{task}.log",
+    benchmark:
+        "results/benchmarks/kick_map/{task}.tsv"
+    group:
+        KICK_MAP.task_group
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=KICK_MAP.task_memory,
+        runtime=KICK_MAP.task_runtime,
+    params:
+        job=KICK_MAP.task_job,
+    shell:
+        COMPUTE
+
+
+rule gather_kick_map:
+    input:
+        chunks=expand(rules.simulate_kick_map.output.chunk, task=KICK_MAP.tasks),
+        stamp=KICK_MAP.stamp,
+    output:
+        kick_map=f"{RESULTS}/tables/kick_map.parquet",
+    log:
+        f"{RESULTS}/logs/gather_kick_map.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/gather_kick_map.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=KICK_MAP.memory,
+        runtime=KICK_MAP.runtime,
+    params:
+        job=KICK_MAP.job,
+    shell:
+        GATHER
+
+
+EXTRA_KICK_MAP = PLAN.figure("extra_kick_map")
+
+
+rule draw_extra_kick_map:
+    input:
+        kick_map=rules.gather_kick_map.output.kick_map,
+        phase_map_borders=rules.gather_phase_map.output.phase_map_borders,
+        stamp=EXTRA_KICK_MAP.stamp,
+    output:
+        pdf=f"{RESULTS}/figures/extra_kick_map.pdf",
+        png=report(
+            f"{RESULTS}/figures/extra_kick_map.png",
+            "../report/extra_kick_map.rst",
+            "Figures",
+        ),
+    log:
+        f"{RESULTS}/logs/draw_extra_kick_map.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/draw_extra_kick_map.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=EXTRA_KICK_MAP.memory,
+        runtime=EXTRA_KICK_MAP.runtime,
+    params:
+        job=EXTRA_KICK_MAP.job,
+    shell:
+        DRAW
+
+
+# Claims that name no point: a job for each study. They have no figure.
+REGIONS = PLAN.experiment("regions")
+
+
+rule compute_regions:
+    output:
+        chunk="results/chunks/regions/{task}.parquet",
+    log:
+        "results/logs/regions/{task}.log",
+    benchmark:
+        "results/benchmarks/regions/{task}.tsv"
+    group:
+        REGIONS.task_group
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=REGIONS.task_memory,
+        runtime=REGIONS.task_runtime,
+    params:
+        job=REGIONS.task_job,
+    shell:
+        COMPUTE
+
+
+rule gather_regions:
+    input:
+        chunks=expand(rules.compute_regions.output.chunk, task=REGIONS.tasks),
+        stamp=REGIONS.stamp,
+    output:
+        regions_rays=f"{RESULTS}/tables/regions_rays.parquet",
+        regions_scaling=f"{RESULTS}/tables/regions_scaling.parquet",
+        regions_forcing=f"{RESULTS}/tables/regions_forcing.parquet",
+        regions_cycles=f"{RESULTS}/tables/regions_cycles.parquet",
+        regions_fates=f"{RESULTS}/tables/regions_fates.parquet",
+    log:
+        f"{RESULTS}/logs/gather_regions.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/gather_regions.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=REGIONS.memory,
+        runtime=REGIONS.runtime,
+    params:
+        job=REGIONS.job,
+    shell:
+        GATHER
+
+
+# The island of the swapped ESA: a job for each tile of its map, and for each chunk of runs.
+ISLAND = PLAN.experiment("island")
+
+
+rule compute_island:
+    output:
+        chunk="results/chunks/island/{task}.parquet",
+    log:
+        "results/logs/island/{task}.log",
+    benchmark:
+        "results/benchmarks/island/{task}.tsv"
+    group:
+        ISLAND.task_group
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=ISLAND.task_memory,
+        runtime=ISLAND.task_runtime,
+    params:
+        job=ISLAND.task_job,
+    shell:
+        COMPUTE
+
+
+rule gather_island:
+    input:
+        chunks=expand(rules.compute_island.output.chunk, task=ISLAND.tasks),
+        stamp=ISLAND.stamp,
+    output:
+        island_map=f"{RESULTS}/tables/island_map.parquet",
+        island_borders=f"{RESULTS}/tables/island_borders.parquet",
+        island_runs=f"{RESULTS}/tables/island_runs.parquet",
+        island_run=f"{RESULTS}/tables/island_run.parquet",
+    log:
+        f"{RESULTS}/logs/gather_island.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/gather_island.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=ISLAND.memory,
+        runtime=ISLAND.runtime,
+    params:
+        job=ISLAND.job,
+    shell:
+        GATHER
+
+
+EXTRA_SWAPPED_ESA = PLAN.figure("extra_swapped_esa")
+
+
+rule draw_extra_swapped_esa:
+    input:
+        island_map=rules.gather_island.output.island_map,
+        island_borders=rules.gather_island.output.island_borders,
+        island_runs=rules.gather_island.output.island_runs,
+        island_run=rules.gather_island.output.island_run,
+        stamp=EXTRA_SWAPPED_ESA.stamp,
+    output:
+        pdf=f"{RESULTS}/figures/extra_swapped_esa.pdf",
+        png=report(
+            f"{RESULTS}/figures/extra_swapped_esa.png",
+            "../report/extra_swapped_esa.rst",
+            "Figures",
+        ),
+    log:
+        f"{RESULTS}/logs/draw_extra_swapped_esa.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/draw_extra_swapped_esa.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=EXTRA_SWAPPED_ESA.memory,
+        runtime=EXTRA_SWAPPED_ESA.runtime,
+    params:
+        job=EXTRA_SWAPPED_ESA.job,
+    shell:
+        DRAW
+
+
 # Lifetimes: for each point and size, a master equation and a job for each chunk of runs.
 LIFETIMES = PLAN.experiment("lifetimes")
 
@@ -466,6 +675,7 @@ rule gather_controls:
         controls_scans=f"{RESULTS}/tables/controls_scans.parquet",
         controls_scaling=f"{RESULTS}/tables/controls_scaling.parquet",
         controls_formulas=f"{RESULTS}/tables/controls_formulas.parquet",
+        controls_rounding=f"{RESULTS}/tables/controls_rounding.parquet",
     log:
         f"{RESULTS}/logs/gather_controls.log",
     benchmark:

@@ -1,10 +1,11 @@
 rule judge_claims:
-    """The verdicts, from the tables of every experiment in paper.smk and beyond.smk."""
+    """The verdicts and findings, from the tables of every experiment in paper.smk and beyond.smk."""
     input:
         tables=PLAN.claims.table_files,
         stamp=PLAN.claims.stamp,
     output:
         claims=f"{RESULTS}/tables/claims.parquet",
+        findings=f"{RESULTS}/tables/findings.parquet",
     log:
         f"{RESULTS}/logs/judge_claims.log",
     benchmark:
@@ -25,6 +26,7 @@ rule write_report:
     """One page with the verdicts and every figure."""
     input:
         claims=rules.judge_claims.output.claims,
+        findings=rules.judge_claims.output.findings,
         figures=PLAN.report.figure_files,
         comparison=PLAN.report.table_files,
         stamp=PLAN.report.stamp,

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pandas import DataFrame
+from pandas import DataFrame, Series
 
 from crossreg.tcells.published import MAP_SET
 
@@ -69,15 +69,16 @@ class Evidence:
 class Claim:
     key: str
     source: str
+    figure: str  # ours, that shows it
     statement: str  # in our words
     criterion: str
     judge: Callable[[Evidence], Finding]
 
 
 def claim(
-    source: str, statement: str, criterion: str
+    source: str, figure: str, statement: str, criterion: str
 ) -> Callable[[Callable[[Evidence], Finding]], Claim]:
-    return lambda judge: Claim(judge.__name__, source, statement, criterion, judge)
+    return lambda judge: Claim(judge.__name__, source, figure, statement, criterion, judge)
 
 
 def require(condition: object, otherwise: str) -> None:
@@ -85,7 +86,13 @@ def require(condition: object, otherwise: str) -> None:
         raise NotApplicable(otherwise)
 
 
-def binomial(successes: float, trials: float) -> tuple[float, float]:
+def binomial(successes: Any, trials: Any) -> tuple[Any, Any]:
     """A share and its standard error, which stays above 0 at the ends (Agresti and Coull)."""
     adjusted = (successes + 2) / (trials + 4)
-    return successes / trials, math.sqrt(adjusted * (1 - adjusted) / (trials + 4))
+    return successes / trials, (adjusted * (1 - adjusted) / (trials + 4)) ** 0.5
+
+
+def share_of(chosen: Series) -> str:
+    """Of places that each stand for the same area, with the error of a random sample of them."""
+    share, error = binomial(chosen.sum(), len(chosen))
+    return f"{chosen.sum()} of {len(chosen)} places ({100 * share:.0f} ± {100 * error:.0f}%)"

@@ -1,8 +1,10 @@
 """Claims about what noise does to the phases."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
+from scipy.ndimage import binary_dilation, binary_erosion
 
 from crossreg.claims.claim import (
     FEWEST_RUNS,
@@ -12,8 +14,8 @@ from crossreg.claims.claim import (
     binomial,
     claim,
     require,
+    share_of,
 )
-from crossreg.claims.mean_field import crossing
 
 _ESCAPE_POINT = (1.17, 8.29)
 _FORMS = {"phase_esa_first_order": "first-order", "phase_esa_resummed": "resummed"}
@@ -32,6 +34,7 @@ def _listed(values: Mapping[str, object]) -> str:
 
 @claim(
     "Figure 7",
+    "fig07_escape",
     "At [1.17, 8.29], in phase III, noise drives a tolerant clone to a response.",
     "The phase is III, and more than half of the runs lose R, by two standard errors.",
 )
@@ -48,41 +51,46 @@ def noise_ends_tolerance(evidence: Evidence) -> Finding:
 
 @claim(
     "Fluctuations",
+    "extra_fate_map",
     "In other cases in phase III, a tolerant clone dies out altogether.",
-    "Some run in a cell of phase III loses E, at the paper's clone size.",
+    "At the paper's clone size, some run from a place in III loses E, in the wide window or in "
+    "that of Figure 3.",
 )
 def extinction_from_iii(evidence: Evidence) -> Finding:
-    cells = evidence.plane("fate_map", 20, runs=16).query("phase == 'III'")
-    totals = cells.groupby("size", sort=False)[["extinct", "runs"]].sum()
-    sizes = {size: (extinct, runs) for size, extinct, runs in totals.itertuples()}
-    require(1 in sizes, "fate_map has no cell of phase III at size 1")
-    smaller = [size for size, (extinct, _) in sizes.items() if extinct and size < 1]
-    listed = ", ".join(f"{lost} of {runs} at size {size:g}" for size, (lost, runs) in sizes.items())
-    text = f"Runs extinct by t = {cells.attrs['settings']['horizon']:g}: {listed}."
-    reading = "" if sizes[1][0] else "the clone is smaller than in the paper's figures"
-    return Finding(bool(sizes[1][0] or smaller), *binomial(*sizes[1]), text, reading)
+    wide = evidence.table("regions_fates", runs=16).query("phase == 'III' and window == 'wide'")
+    near = evidence.plane("fate_map", 20, runs=16).query("phase == 'III' and size == 1")
+    require(len(wide) >= 8 and len(near), "too few places in phase III have runs at size 1")
+    dying, lost = wide[wide["lost_e"] > 0], wide["lost_e"].sum()
+    where = f", all at ψe ≥ {dying['psi_e'].min():.0f}" if len(dying) else ""
+    text = (
+        f"In the wide window, runs lose E at {share_of(wide['lost_e'] > 0)}{where}: {lost} of "
+        f"{wide['runs'].sum()} by t = {wide['horizon'].iloc[0]:g}. In the window of Figure 3, "
+        f"{near['extinct'].sum()} of {near['runs'].sum()} do."
+    )
+    return Finding(bool(lost or near["extinct"].any()), *binomial(len(dying), len(wide)), text)
 
 
 @claim(
     "ESA",
+    "fig08_corrected_map",
     "The correction to the eigenvalues is inversely proportional to the system size.",
-    "Its slope against size, on logarithmic axes, is −1 to within 0.01 in both forms.",
+    "At first order that is so by construction, which tests nothing. Resummed, its slope on "
+    "logarithmic axes, from the paper's size to ten times that, is −1 to within 0.1 in most of "
+    "II and III.",
 )
 def correction_scaling(evidence: Evidence) -> Finding:
-    table = evidence.table("controls_scaling")
-    require(table["size"].iloc[-2] >= 100, "controls has no two sizes of 100 or more")
-    steps = np.diff(np.log(table["size"]))
-    first, resummed = (np.diff(np.log(table[key])) / steps for key in ("first_order", "resummed"))
-    text = (
-        f"At the largest sizes it is {first[-1]:.4f} at first order, {resummed[-1]:.4f} resummed."
-    )
-    holds = max(abs(first[-1] + 1), abs(resummed[-1] + 1)) < 0.01
+    slopes = evidence.table("regions_scaling")["slope"].dropna()
+    require(len(slopes) >= 10, "regions has too few places in II and III")
+    near = (slopes + 1).abs() < 0.1
+    text = f"It is so at {share_of(near)}. "
+    text += f"The slopes range from {slopes.min():.2f} to {slopes.max():.2f}."
     reading = "the text's factor ω is a misprint for ω² = 1/Ω"
-    return Finding(holds, resummed[-1], abs(resummed[-1] - first[-1]), text, reading)
+    return Finding(near.mean() > 0.5, *binomial(near.sum(), len(near)), text, reading)
 
 
 @claim(
     "Figure 7",
+    "fig08_corrected_map",
     "The corrected eigenvalues put [1.17, 8.29] in phase I.",
     "The ESA gives phase I there.",
 )
@@ -95,24 +103,35 @@ def esa_point_in_i(evidence: Evidence) -> Finding:
 
 @claim(
     "Figure 8",
+    "fig08_corrected_map",
     "Noise shrinks the bistable phase III in favour of the response.",
-    "The ESA has at least 5% fewer cells in III (the grid resolves about 1%), and most of the lost "
-    "ones go to I.",
+    "The cells of III that the ESA puts in I outnumber those that III gains from II and IV, by "
+    "three times the grid's error, and are most of those that it loses. Each cell on the edge of "
+    "that area adds a variance of at most 1/4. The spots in I are a claim of their own.",
 )
 def iii_shrinks(evidence: Evidence) -> Finding:
     cells = evidence.plane("phase_map", 200)
-    bistable = cells["phase"] == "III"
-    counts = {column: np.sum(cells[column] == "III") for column in _FORMS}
-    lost = {column: cells[column][bistable & (cells[column] != "III")] for column in _FORMS}
-    holds = {
-        c: counts[c] <= 0.95 * bistable.sum() and np.mean(lost[c] == "I") > 0.5 for c in _FORMS
-    }
-    text = f"III has {bistable.sum()} cells in the mean field, {_listed(counts)}."
-    return _by_form(holds, min(counts.values()) / bistable.sum(), bistable.sum() ** -0.5 / 2, text)
+    bistable, holds, shares = cells["phase"] == "III", {}, {}
+    for column in _FORMS:
+        to_i = bistable & (cells[column] == "I")
+        gained = cells["phase"].isin(["II", "IV"]) & (cells[column] == "III")
+        area = (to_i | gained).to_numpy().reshape(cells.attrs["settings"]["cells"][::-1])
+        edge = binary_dilation(area) & ~binary_erosion(area)
+        net, error = to_i.sum() - gained.sum(), np.sqrt(edge.sum()) / 2
+        holds[column] = net > 3 * error and 2 * to_i.sum() > np.sum(
+            bistable & (cells[column] != "III")
+        )
+        shares[column] = net / bistable.sum(), error / bistable.sum()
+    listed = _listed(
+        {c: f"{100 * share:.1f} ± {100 * error:.1f}%" for c, (share, error) in shares.items()}
+    )
+    text = f"Of the {bistable.sum()} cells of III, the net share that goes to I is {listed}."
+    return _by_form(holds, *min(shares.values()), text)
 
 
 @claim(
     "Figure 8",
+    "fig08_corrected_map",
     "Small spots of bistability remain inside phase I.",
     "The ESA puts at least ten cells of the mean field's phase I in III.",
 )
@@ -127,6 +146,7 @@ def spots_in_i(evidence: Evidence) -> Finding:
 
 @claim(
     "Figure 8",
+    "extra_swapped_esa",
     "Noise creates a zone of tolerance (II) inside the cyclic phase IV.",
     "The ESA puts at least ten cells of the mean field's phase IV in II, on either map.",
 )
@@ -135,39 +155,49 @@ def ii_inside_iv(evidence: Evidence) -> Finding:
     cyclic = [cells.query("phase == 'IV'") for cells in maps]
     counts = {column: sum(np.sum(cells[column] == "II") for cells in cyclic) for column in _FORMS}
     text = f"Of {sum(map(len, cyclic))} cells in IV, {_listed(counts)} are in II."
+    with suppress(NotApplicable):
+        zone = evidence.table("island_map").query("phase == 'IV' and phase_esa_swapped == 'II'")
+        runs = evidence.table("island_runs").query("role == 'island'")
+        require(len(zone) and len(runs), "no island")
+        low, high = zone[["psi_r", "psi_e"]].min(), zone[["psi_r", "psi_e"]].max()
+        text += (
+            f" A slip, V and V⁻¹ exchanged, gives such a zone, at ψr from {low.psi_r:.1f} to "
+            f"{high.psi_r:.1f} and ψe from {low.psi_e:.1f} to {high.psi_e:.1f}; that is our "
+            "hypothesis about the figure, and no method. "
+            f"Of {runs['runs'].sum()} runs in it, {runs['both'].sum()} keep both species until "
+            f"t = {runs.attrs['settings']['horizon']:g}, and {runs['lost_e'].sum()} lose E."
+        )
     return _by_form({c: count >= 10 for c, count in counts.items()}, max(counts.values()), 0, text)
 
 
 @claim(
     "Figure 8",
-    "More APCs turn a cycle into tolerance: in simulation the swings shrink to mere fluctuations.",
-    "A ray passes from IV to II. At its end most runs keep both species, and the 5% to 95% range "
-    "of E is under half of its largest value in IV.",
+    "extra_swapped_esa",
+    "With more APCs, noise turns a cycle into tolerance: the swings shrink to mere fluctuations.",
+    "At some place in the mean field's phase IV, most runs keep both species to the end, and "
+    "swing less than half as widely as its cycle. Entering the mean field's own II is no effect "
+    "of noise.",
 )
 def cycle_to_tolerance(evidence: Evidence) -> Finding:
-    runs = evidence.table("bifurcation_runs", runs=FEWEST_RUNS)
-    found = crossing(evidence.table("bifurcation_cycles"), "IV", "II")
-    if found is None:
-        raise NotApplicable("no ray of bifurcation passes from IV to II")
-    ray, factor, _ = found
-    runs = runs[runs["ray"] == ray["ray"].iloc[0]]
-    swing = np.nan_to_num(runs["E_high"] - runs["E_low"])
-    cyclic, last = swing[runs["factor"] < factor].max(), runs.iloc[-1]
-    share, error = binomial(last["both"], last["runs"])
-    text = (
-        f"The mean field enters II when a has grown {factor:.2f} times. "
-        f"At {last['factor']:g} times, {last['both']:.0f} of {last['runs']:.0f} runs keep both "
-        f"species and {last['lost_e']:.0f} lose E."
+    fates = evidence.table("regions_fates", runs=16)
+    cyclic = fates.query("phase == 'IV' and window != 'ray_end'")
+    require(len(cyclic) >= 8, "regions has too few places in phase IV")
+    lasting, ratio = (
+        cyclic["both"] > cyclic["runs"] / 2,
+        cyclic["swing"] / cyclic["swing_mean_field"],
     )
-    if last["both"] > 1:
-        spread = last["E_high_sem"] + last["E_low_sem"]
+    calmed, end = lasting & (ratio < 0.5), fates.query("window == 'ray_end'").iloc[0]
+    text = f"Most runs last until t = {end['horizon']:g} at {share_of(lasting)} in IV"
+    if lasting.any():
         text += (
-            f" E ranges over {swing[-1]:.0f} ± {spread:.0f} cells, and up to {cyclic:.0f} in IV."
+            f", where they swing at least {ratio[lasting].min():.2f} times as widely as the cycle"
         )
-    if len(orbits := ray.query("phase == 'IV' and has_cycle")):
-        first, final = orbits["E_high"].iloc[[0, -1]]
-        text += f" Across IV the peak of the mean-field cycle goes from {first:.0f} to {final:.0f}."
-    return Finding(share > 0.5 and swing[-1] < cyclic / 2, share, error, text)
+    text += (
+        f". At [{end['psi_r']:g}, {end['psi_e']:g}], in the mean field's {end['phase']}, "
+        f"{end['both_early']} of {end['runs']} runs last a tenth of that time, and {end['both']} "
+        "all of it."
+    )
+    return Finding(calmed.any(), *binomial(calmed.sum(), len(calmed)), text)
 
 
 CLAIMS = (

@@ -32,4 +32,5 @@ def _judge(entry: claim.Claim, evidence: claim.Evidence) -> Columns:
         uncertainty=float(finding.uncertainty),
         source=entry.source,
         key=entry.key,
+        figure=entry.figure,
     )

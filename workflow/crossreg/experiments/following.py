@@ -31,7 +31,7 @@ Goal = Callable[[Network], bool]
 # other was typed for the model at hand, and stays as long as the experiment can run there.
 SHIPPED_POINTS = {
     *((1.17, 8.29), (1.0, 5.5), (1.17, 7.5), (2.2, 11.0), (2.0, 7.0), (3.0, 13.0)),
-    *((1.25, 5.0), (3.0, 12.0), (185.6, 78.0), (4.0, 110.0), (185.6, 198.0)),
+    *((1.25, 5.0), (1.25, 6.3), (3.0, 12.0), (185.6, 78.0), (4.0, 110.0), (185.6, 198.0)),
 }
 NEAR_WINDOW, WIDE_WINDOW = (4.0, 20.0), (22.0, 100.0)
 _ZOOMS = (1, 1.5, 2, 3, 5)

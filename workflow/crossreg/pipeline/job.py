@@ -17,6 +17,7 @@ from typing import Any
 from crossreg.errors import CrossregError, InputError
 from crossreg.io.parquet import read_table, write_table
 from crossreg.pipeline.fingerprint import call_fingerprint
+from crossreg.table import Table
 
 
 def compute(job: dict[str, Any], outputs: list[Path]) -> None:
@@ -84,18 +85,22 @@ def draw(job: dict[str, Any], outputs: list[Path]) -> None:
 
 
 def judge(job: dict[str, Any], outputs: list[Path]) -> None:
+    from crossreg.claims.findings import find_all
     from crossreg.claims.verdicts import judge_all
 
     tables = _read_tables(job)
     settings = {name: table.attrs["settings"] for name, table in tables.items()}
     metadata = {"seed": job["seed"], "settings": settings, "fingerprint": job["fingerprint"]}
-    write_table(outputs[0], [judge_all(tables)], metadata)
+    claims = judge_all(tables)
+    write_table(outputs[0], [claims], metadata)
+    write_table(outputs[1], [find_all(tables, Table(claims).to_pandas())], metadata)
 
 
 def report(job: dict[str, Any], outputs: list[Path]) -> None:
     from crossreg.pipeline.report_contents import write_report
 
-    write_report(job, read_table(*job["claims"]).to_pandas(), _read_tables(job), outputs[0])
+    judged = {key: read_table(*job[key]).to_pandas() for key in ("claims", "findings")}
+    write_report(job, judged | _read_tables(job), outputs[0])
 
 
 def _read_tables(job: dict[str, Any]) -> dict[str, Any]:

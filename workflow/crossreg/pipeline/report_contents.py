@@ -14,9 +14,7 @@ from crossreg.pipeline.tasks import Planned
 from crossreg.report.page import Departures, Panel, Timing, render_page
 
 
-def write_report(
-    job: dict[str, Any], claims: DataFrame, tables: dict[str, DataFrame], output: Path
-) -> None:
+def write_report(job: dict[str, Any], tables: dict[str, DataFrame], output: Path) -> None:
     pngs = list(map(Path, job["figures"]))
     experiments = [Planned.from_json(stored) for stored in job["experiments"]]
     used = job["config"] | {planned.key: planned.to_json()["settings"] for planned in experiments}
@@ -26,12 +24,13 @@ def write_report(
     timings = list(_timings(experiments, pngs, *map(Path, job["benchmarks"])))
     page = render_page(
         panels,
-        claims,
+        tables["claims"],
         timings,
         job["config"],
         job["fingerprint"],
         departures,
         tables.get("compare"),
+        tables["findings"],
     )
     with atomic_path(output) as scratch:
         scratch.write_text(page, "utf-8")
@@ -59,7 +58,9 @@ def _panel(png: Path, experiments: list[str], config: dict[str, Any]) -> Panel:
     if any(key.startswith("own_") for key in settings):
         settings = {"own_model": config["own_model"], **settings}
     caption = (CAPTIONS / f"{png.stem}.rst").read_text("utf-8")
-    return Panel(png.stem, png.read_bytes(), caption, settings)
+    picture = png.read_bytes()
+    pixels = int.from_bytes(picture[16:20])  # the width, in a PNG's header
+    return Panel(png.stem, picture, caption, settings, pixels / config["figures"]["dpi"])
 
 
 def _timings(

@@ -22,6 +22,7 @@ class Panel(NamedTuple):
     png: bytes
     caption: str
     settings: Mapping[str, Any]  # by experiment
+    inches: float = 7.0  # its width
 
 
 class Timing(NamedTuple):
@@ -49,6 +50,7 @@ def render_page(
     fingerprint: str,
     departures: Departures,
     comparison: DataFrame | None = None,
+    findings: DataFrame | None = None,
 ) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -59,6 +61,8 @@ def render_page(
     }
     return environment.from_string(TEMPLATE.read_text("utf-8")).render(
         panels=panels,
+        shown={panel.name for panel in panels},
+        findings=[] if findings is None else findings.query("key != 'tally'").to_dict("records"),
         claims=claims.to_dict("records"),
         tally=claims["verdict"].value_counts().items(),
         departures=departures,

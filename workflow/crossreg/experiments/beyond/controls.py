@@ -56,6 +56,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
             {"model": setup.model(settings), "sizes": sorted(settings.sizes)},
         ),
         Task("formulas", compare_eigenvalues, {"model": setup.model(), **plane}, cost),
+        Task("rounding", classify_within_rounding, {"model": setup.model()}),
     ]
 
 
@@ -81,6 +82,13 @@ def scan_for_phase_four(
         phases = survey.phases()
         rows.append(columns(scan=label, cells=len(phases), cells_in_iv=np.sum(phases == "IV")))
     return concatenate(rows)
+
+
+def classify_within_rounding(model: Model) -> Columns:
+    """The phases of all that would be printed as the point of Figure 6, [2.2, 11.0]."""
+    x, y = np.meshgrid(*(centres([value - 0.05, value + 0.05], 40) for value in (2.2, 11)))
+    phases = PhaseSurvey.over(build(model), psi_r=x, psi_e=y).phases()
+    return columns(psi_r=x.ravel(), psi_e=y.ravel(), phase=phases)
 
 
 def scale_correction(model: Model, sizes: list[float]) -> Columns:

@@ -1,5 +1,6 @@
 """Figure 9 under the other reading of its kicks, with all three outcomes."""
 
+import numpy as np
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
@@ -14,7 +15,8 @@ def draw(strong_kicks: DataFrame) -> Figure:
         plot_shares(panel, sweep["kicks"], sweep, {fate: fate for fate in style.FATES})
         look = {"color": style.MUTED, "ls": (0, (3, 2)), "lw": 0.7, "zorder": 1}
         panel.axvline(sweep["mean_field_threshold"].iloc[0], label="mean-field threshold", **look)
-        panel.set_xscale("symlog", linthresh=1, linscale=0.4)
+        panel.set_xscale("symlog", linthresh=4, linscale=1.6)
+        panel.set_xticks([0, 1, 2, 3, 4, *10 ** np.arange(1, 7)])
         panel.xaxis.set_major_formatter("{x:g}")
         panel.set_xlim(-0.4, 1.5 * max(1, sweep["kicks"].iloc[-1]))
         panel.set_xlabel("number of kicks, $T_s/T$")

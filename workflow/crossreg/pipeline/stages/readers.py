@@ -104,7 +104,7 @@ class Claims(Reader):
         return {"seed": self.plan.config.seed}
 
     def code(self) -> Any:
-        return code_fingerprint("crossreg.claims.verdicts", STORAGE)
+        return code_fingerprint("crossreg.claims.verdicts", "crossreg.claims.findings", STORAGE)
 
 
 class Report(Reader):
@@ -133,6 +133,7 @@ class Report(Reader):
         return {
             "config": self.plan.config.model_dump(mode="json", exclude={"limits"}),
             "claims": [self.rule.input.claims, self.plan.claims.fingerprint],
+            "findings": [self.rule.input.findings, self.plan.claims.fingerprint],
             "figures": {f.outputs["png"]: [s.name for s in f.sources] for f in self.figures},
             "experiments": [s.planned.to_json() for s in self.plan.gatherings if not s.skipped],
             "skipped": [[stage.name, stage.skipped] for stage in stages if stage.skipped],

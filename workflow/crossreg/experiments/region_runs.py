@@ -1,0 +1,138 @@
+"""The tasks of the experiment `regions` that simulate."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+
+from crossreg.experiments.places import at, scan, spread
+from crossreg.experiments.setup import Model, build, stream
+from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.ode.flow import flow, sample_flow
+from crossreg.model.network import Network
+from crossreg.table import Columns, columns, concatenate
+from crossreg.tcells.fates import fates_by_basin
+from crossreg.tcells.phases import RESPONSIVE, TOLERANT, phase_of
+from crossreg.tcells.points import central_point, stable_point, start_tolerant
+
+# A swing is the range of E from 5% to 95% of this many samples, in the last fifth of a run.
+_SWING_SAMPLES = 401
+# Time that the mean field gets to reach its cycle.
+_SETTLE = 4000.0
+# The waves of a: as shares of a place's own frequency, with 0 for no wave.
+_WAVES = {"unforced": 0.0, "slow": 1 / 7, "resonant": 1.0, "fast": 4.0}
+
+
+def follow_fates(
+    model: Model,
+    phase: str,
+    corner: list[float],
+    cells: int,
+    places: int,
+    seed: int,
+    horizon: float,
+    runs: int,
+) -> Columns:
+    grid, phases = scan(build(model), corner, cells)
+    return fates_at(model, spread(grid[phases == phase], places), seed, horizon, runs)
+
+
+def fates_at(
+    model: Model, places: Iterable[list[float]], seed: int, horizon: float, runs: int
+) -> Columns:
+    """Runs from the tolerant point, stable or not, until they lose a species."""
+    times, rows = np.linspace(0.8 * horizon, horizon, _SWING_SAMPLES), []
+    for place in places:
+        network = start_tolerant(at(build(model), place), must_be_stable=False)
+        result = simulate(
+            network,
+            t_end=horizon,
+            seed=seed,
+            runs=runs,
+            times=times,
+            stop_on_extinction=("E", "R"),
+            stream=stream("regions", network),
+        )
+        both, has_e = ~result.stopped, result["E"][:, -1] > 0
+        orbit = sample_flow(network, _on_cycle(network), times - times[0])[
+            :, network.species_index("E")
+        ]
+        rows.append(
+            columns(
+                psi_r=place[0],
+                psi_e=place[1],
+                phase=phase_of(network),
+                horizon=horizon,
+                runs=runs,
+                both=both.sum(),
+                lost_r=np.sum(~both & has_e),
+                lost_e=np.sum(~has_e),
+                both_early=np.sum(result.end_time > horizon / 10),
+                swing=np.median(_swing(result["E"][both])) if both.any() else np.nan,
+                swing_mean_field=_swing(orbit),
+            )
+        )
+    counts = ("runs", "both", "lost_r", "lost_e", "both_early")
+    none = columns(psi_r=np.zeros(0), psi_e=0.0, phase="", horizon=0.0, **dict.fromkeys(counts, 0))
+    return concatenate([none | columns(swing=np.zeros(0), swing_mean_field=0.0), *rows])
+
+
+def _swing(paths: np.ndarray) -> np.ndarray:
+    return np.ptp(np.quantile(paths, [0.05, 0.95], axis=-1), axis=0)
+
+
+def _on_cycle(network: Network) -> np.ndarray:
+    """Where the mean field goes from beside its central point."""
+    state = central_point(network).state.copy()
+    state[network.species_index("E")] *= 1.25
+    return flow(network, state, _SETTLE)
+
+
+def force(
+    model: Model,
+    corner: list[float],
+    cells: int,
+    places: int,
+    seed: int,
+    amplitude: float,
+    duration: float,
+    runs: int,
+) -> Columns:
+    """How many runs respond to each of the waves, at places in III."""
+    grid, phases = scan(build(model), corner, cells)
+    chosen = spread(grid[phases == "III"], places)
+    omega, responsive = np.zeros(len(chosen)), np.zeros((len(_WAVES), len(chosen)), np.int64)
+    for i, place in enumerate(chosen):
+        network = start_tolerant(at(build(model), place))
+        omega[i] = stable_point(network, TOLERANT).frequency
+        for j, share in enumerate(_WAVES.values()):
+            forced = network.with_forcing("a", amplitude, share * omega[i]) if share else network
+            labels = stream("regions", network, amplitude, share)
+            result = simulate(forced, t_end=duration, seed=seed, runs=runs, stream=labels)
+            responsive[j, i] = np.sum(fates_by_basin(network, result.final) == RESPONSIVE)
+    table = columns(psi_r=chosen[:, 0], psi_e=chosen[:, 1], omega=omega, runs=runs)
+    return table | dict(zip(_WAVES, responsive, strict=True))
+
+
+def measure_cycles(model: Model, seed: int, duration: float, runs: int) -> Columns:
+    """Each whole cycle of runs that start on the limit cycle, and of the mean field as run -1."""
+    network = build(model)
+    e, times = network.species_index("E"), np.arange(0, duration, 0.1)
+    level, start = central_point(network).state[e], _on_cycle(network)
+    labels = stream("regions", network)
+    result = simulate(
+        network.starting_at(start), t_end=duration, seed=seed, runs=runs, times=times, stream=labels
+    )
+    paths = [sample_flow(network, start, times)[:, e], *result["E"]]
+    return concatenate(
+        columns(run=run, **_cycles(times, path, level)) for run, path in enumerate(paths, start=-1)
+    )
+
+
+def _cycles(times: np.ndarray, values: np.ndarray, level: float) -> Columns:
+    """One ends where E has come from well below the level to well above it: noise makes none."""
+    outside = np.flatnonzero((values < level / 1.5) | (values > 1.5 * level))
+    above = values[outside] > level
+    ends = outside[1:][above[1:] & ~above[:-1]]
+    peaks = np.array([values[first:last].max() for first, last in pairwise(ends)], float)
+    return columns(period=np.diff(times[ends]), peak=peaks)
