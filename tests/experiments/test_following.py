@@ -1,5 +1,6 @@
 """Settings follow the model, judged by the closed form of the mean field."""
 
+import os
 from itertools import groupby
 
 import numpy as np
@@ -50,7 +51,7 @@ def random_sets(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CROSSREG_TEST_SETS", 50))))
 def test_every_experiment_has_a_suitable_point_or_a_true_reason(seed):
     config = load_config({"parameter_sets": random_sets(seed)})
     fields = {

@@ -14,7 +14,7 @@ SLURM = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status
 
 @pytest.mark.parametrize(
     ("profile", "words"),
-    [("slurm", ["all", *SLURM]), ("cluster-generic", ["results/tables/spectrum.parquet"])],
+    [("slurm", ["paper", *SLURM]), ("cluster-generic", ["results/tables/spectrum.parquet"])],
 )
 def test_cluster_gives_the_local_tables(fresh, finished, tmp_path, profile, words):
     command = fresh.command(*words, *FAST, "--profile", f"workflow/profiles/{profile}")

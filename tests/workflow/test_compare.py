@@ -32,7 +32,9 @@ def test_a_sweep_shares_chunks_and_grows_by_the_new_value(project, finished):
 
     project.run(config=SWEEP % "3, 2")
     section = (project.root / "results/report.html").read_text().split('<h2 id="scenarios">')[1]
-    assert section.index("extra_compare") < section.index("s = 2") < section.index('id="claims"')
+    assert (
+        section.index("extra_compare") < section.index("s = 2") < section.index('id="provenance"')
+    )
 
 
 @pytest.mark.slow
