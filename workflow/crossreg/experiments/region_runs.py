@@ -9,6 +9,7 @@ from crossreg.experiments.places import at, scan, spread
 from crossreg.experiments.setup import Model, build, stream
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow, sample_flow
+from crossreg.methods.ode.oscillation import upswings
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.fates import fates_by_basin
@@ -131,8 +132,6 @@ def measure_cycles(model: Model, seed: int, duration: float, runs: int) -> Colum
 
 def _cycles(times: np.ndarray, values: np.ndarray, level: float) -> Columns:
     """One ends where E has come from well below the level to well above it: noise makes none."""
-    outside = np.flatnonzero((values < level / 1.5) | (values > 1.5 * level))
-    above = values[outside] > level
-    ends = outside[1:][above[1:] & ~above[:-1]]
+    ends = upswings(values, level / 1.5, 1.5 * level)
     peaks = np.array([values[first:last].max() for first, last in pairwise(ends)], float)
     return columns(period=np.diff(times[ends]), peak=peaks)

@@ -39,15 +39,20 @@ def find_cycles(
     return Oscillations(period, low, high, outcome)
 
 
+def upswings(values: np.ndarray, low: float, high: float) -> np.ndarray:
+    """The index of the first value above `high` after each stay below `low`."""
+    outside = np.flatnonzero((values < low) | (values > high))
+    above = values[outside] > high
+    return outside[1:][above[1:] & ~above[:-1]]
+
+
 def mean_period(times: np.ndarray, values: np.ndarray) -> float:
     """The mean time between upswings; NaN without two of them.
 
     An upswing passes from the lowest third of the values to the highest, so noise counts for none.
     """
     low, high = np.quantile(values, [1 / 3, 2 / 3])
-    outside = np.flatnonzero((values < low) | (values > high))
-    above = values[outside] > high
-    after = outside[1:][above[1:] & ~above[:-1]]
+    after = upswings(values, low, high)
     if len(after) < 2:
         return np.nan
     overshoot = (values[after] - high) / (values[after] - values[after - 1])
