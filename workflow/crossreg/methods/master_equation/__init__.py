@@ -1,0 +1,1 @@
+"""Exact first-passage statistics, from the master equation on a truncated state space."""
