@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint verify bench bench-pipeline lock reference findings graph clean
+.PHONY: all env test lint verify bench bench-lifetime bench-pipeline lock reference findings graph clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -41,6 +41,9 @@ verify: env
 bench: env
 	-$(MAKE) $(VENV)/.extra-peers
 	$(BIN)/python -m benchmarks
+
+bench-lifetime: env
+	$(BIN)/python -m benchmarks.lifetime
 
 bench-pipeline: env
 	$(BIN)/python -m benchmarks.pipeline

@@ -8,6 +8,8 @@ import interface
 from project import CHECKOUT
 
 RELEASED = json.loads((CHECKOUT / "tests/data/released-de63c5b.json").read_text())
+# A limit may be lifted: every call that worked still does.
+LIFTED = {"first_passage(3: max_states=500000)": "first_passage(3: max_states=None)"}
 
 
 @pytest.mark.parametrize("part", RELEASED)
@@ -19,4 +21,4 @@ def test_released_names_are_still_there(part, request, tmp_path):
         "flags": lambda: interface.flags(tmp_path),
         "table_columns": lambda: interface.table_columns(request.getfixturevalue("finished").root),
     }[part]()
-    assert sorted(set(RELEASED[part]) - set(today)) == []
+    assert sorted({LIFTED.get(name, name) for name in RELEASED[part]} - set(today)) == []

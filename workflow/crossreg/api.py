@@ -8,7 +8,8 @@ from crossreg.methods.esa import first_order as esa_first_order
 from crossreg.methods.esa import resummed_roots as esa_resummed
 from crossreg.methods.gillespie.ensemble import Ensemble, Kick, simulate
 from crossreg.methods.lna import Linearisation
-from crossreg.methods.master_equation.sparse import FirstPassage, Unresolvable, first_passage
+from crossreg.methods.master_equation.passage import first_passage
+from crossreg.methods.master_equation.result import FirstPassage, Unresolvable
 from crossreg.methods.ode.orbits import LimitCycle, limit_cycle
 from crossreg.methods.ode.solution import solve_ode
 from crossreg.model.network import Network

@@ -33,7 +33,8 @@ from crossreg.experiments.values import (
 )
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.intervals import censored_lifetime, lifetime_sums, mean_and_error
-from crossreg.methods.master_equation.sparse import Unresolvable, first_passage
+from crossreg.methods.master_equation.passage import first_passage
+from crossreg.methods.master_equation.result import Unresolvable
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import phase_of

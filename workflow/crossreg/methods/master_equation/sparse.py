@@ -1,4 +1,4 @@
-"""Exact first-passage statistics, from the master equation on a truncated state space.
+"""First passage for any number of species, by the sparse LU of the generator.
 
 The states are a box of counts in which the watched species are present. A jump out of the box is
 blocked. The expected number of blocked jumps bounds the probability that the truncation ever makes
@@ -6,35 +6,23 @@ a difference, and the box grows until that is small.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from crossreg.errors import InputError, SimulationError
 from crossreg.methods.fixed_points.search import find_roots
+from crossreg.methods.master_equation.result import (
+    INFINITE,
+    FirstPassage,
+    Unresolvable,
+    cannot_fire,
+    slowest_mode,
+)
 from crossreg.model.network import Network
 
+MOST_STATES = 500_000
 # Rounding acts like a leak of ε a jump, which swamps a lifetime of about 1/ε jumps.
 _LARGEST_ROUNDING_ERROR = 1e-4
-
-
-class Unresolvable(SimulationError):
-    """The state space is too large, or the lifetime too long, to be solved reliably."""
-
-
-@dataclass(frozen=True)
-class FirstPassage:
-    mean_time: float
-    exit_probability: dict[str, float]  # that this species is the first to be lost
-    # Bounds the error of the probabilities, and estimates the relative error of the time.
-    truncation_error: float
-    rounding_error: float
-    limits: dict[str, int]  # the largest counts in the box
-    states: np.ndarray  # [state, species]
-    quasi_stationary: np.ndarray  # [state]: the distribution of runs that have lasted long
-    decay_rate: float  # at which that distribution is lost
 
 
 class _Chain(NamedTuple):
@@ -45,21 +33,11 @@ class _Chain(NamedTuple):
     blocked: np.ndarray  # [state, species]
 
 
-def first_passage(
-    network: Network,
-    until_extinct: Sequence[str],
-    tolerance: float = 1e-6,
-    max_states: int = 500_000,
+def solve_by_lu(
+    network: Network, watched: list[int], tolerance: float, max_states: int = MOST_STATES
 ) -> FirstPassage:
-    """From the initial state until one of the species `until_extinct` has no cells."""
     from scipy.sparse.linalg import splu
 
-    if network.depends_on_time or network.events:
-        raise InputError("the master equation needs a model without events or time in its rates")
-    network.require_stochastic()
-    watched = [network.species_index(species) for species in until_extinct]
-    if not watched or not network.initial_state[watched].all():
-        raise InputError("until_extinct must name species that are present at the start")
     limits = _first_guess(network, max_states)
     while True:
         if (size := math.prod(limits + 1.0)) > max_states:
@@ -84,16 +62,18 @@ def first_passage(
         del factors
         limits = _grown(limits, overflow / tolerance, max_states)
 
-    distribution, decay_rate = _quasi_stationary(factors, occupation)
+    distribution, decay_rate = slowest_mode(lambda x: factors.solve(x, "T"), occupation)
+    names = [network.species[i] for i in watched]
     return FirstPassage(
         mean_time=float(occupation.sum()),
-        exit_probability=dict(zip(until_extinct, probabilities.tolist(), strict=True)),
+        exit_probability=dict(zip(names, probabilities.tolist(), strict=True)),
         truncation_error=float(overflow.sum()),
         rounding_error=float(rounding),
         limits=dict(zip(network.species, limits.tolist(), strict=True)),
         states=chain.states,
         quasi_stationary=distribution,
         decay_rate=decay_rate,
+        state_count=len(chain.states),
     )
 
 
@@ -140,28 +120,11 @@ def _build_chain(network: Network, watched: list[int], limits: np.ndarray) -> _C
     start = np.ravel_multi_index(tuple(network.initial_state.astype(np.int64)), shape)
     reached = np.sort(breadth_first_order(moves, start, return_predecessors=False))
     for state, j in np.argwhere(invalid[reached])[:1]:
-        raise SimulationError(
-            f"reaction '{network.reactions[j].name}' has the rate {rates[reached[state], j]:g} at "
-            f"{network.format_state(states[reached[state]])}, where it cannot fire"
-        )
+        raise cannot_fire(network, j, rates[reached[state], j], states[reached[state]])
     moves, exits = moves[reached][:, reached], exits[reached]
     doors = np.flatnonzero(exits.any(axis=1))
     if not len(doors) or np.isinf(dijkstra(moves.T, indices=doors, min_only=True)).any():
-        raise Unresolvable("the lifetime is infinite: from some states no species can be lost")
+        raise Unresolvable(INFINITE)
     generator = sparse.diags_array(moves.sum(axis=1) + exits.sum(axis=1)) - moves
     position = int(np.searchsorted(reached, start))
     return _Chain(states[reached], position, generator.tocsc(), exits, blocked[reached])
-
-
-def _quasi_stationary(factors: Any, guess: np.ndarray) -> tuple[np.ndarray, float]:
-    """The generator's slowest left eigenvector, as the leading one of its inverse."""
-    from scipy.sparse.linalg import LinearOperator, eigs
-
-    if len(guess) < 3:
-        values, vectors = np.linalg.eig(factors.solve(np.eye(len(guess)), "T"))
-    else:
-        inverse = LinearOperator(factors.shape, lambda x: factors.solve(x, "T"), dtype=float)
-        values, vectors = eigs(inverse, k=1, v0=guess, ncv=min(len(guess), 8), tol=1e-10)
-    slowest = values.real.argmax()
-    vector = np.abs(vectors[:, slowest])
-    return vector / vector.sum(), float(1 / values[slowest].real)

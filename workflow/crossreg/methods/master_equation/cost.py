@@ -1,0 +1,64 @@
+"""What a state reduction takes, and refusing one that takes too much."""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from crossreg.methods.master_equation.lattice import Domain, Lattice
+from crossreg.methods.master_equation.reduction import Reduction
+from crossreg.methods.master_equation.result import TooLarge, Unresolvable
+
+MOST_STATES = 100_000_000
+# Measured on one core with AVX2, and rounded up.
+_SECONDS_PER_OPERATION = 3.5e-11
+# A larger domain is refused by its tiles, since counting its states would take seconds.
+_QUICKLY_COUNTED = 2e7
+
+
+class Needs(NamedTuple):
+    states: float
+    operations: float
+    megabytes: float
+
+    @classmethod
+    def roughly(cls, lattice: Lattice, states: float) -> "Needs":
+        thickness = float(np.abs(lattice.jumps).max(axis=0).clip(min=1).prod())
+        if len(lattice.free) == 1:
+            return cls(states, 1e4 * thickness * states, 8e-6 * states)
+        operations = 45 * (thickness * states) ** 1.5 + 1.5e4 * thickness * states
+        return cls(states, operations, 6e-5 * thickness * states)
+
+    @property
+    def seconds(self) -> float:
+        return self.operations * _SECONDS_PER_OPERATION
+
+    def refusal(self, max_states: int) -> TooLarge:
+        seconds = self.seconds
+        time = f"{seconds:.0f} s" if seconds < 3600 else f"{seconds / 3600:.2g} core-hours"
+        return TooLarge(
+            f"needs about {self.states:.2g} states, {self.megabytes / 1000:.2g} GB and {time}, "
+            f"and max_states is {max_states}",
+            self.states,
+        )
+
+
+def reduction_within(domain: Domain, max_states: int) -> Reduction:
+    # Tiles also hold sites that cannot be reached.
+    if domain.sites > max(max_states, min(8 * max_states + 1e4, _QUICKLY_COUNTED)):
+        raise Needs.roughly(domain.lattice, domain.sites).refusal(max_states)
+    reduction = Reduction(domain)
+    # Long jumps are allowed the work that the most states would take with short ones.
+    most_work = 100 * max(max_states, MOST_STATES) ** 1.5
+    if reduction.states > max_states or reduction.operations > most_work:
+        needs = Needs(reduction.states, reduction.operations, reduction.megabytes())
+        raise needs.refusal(max_states)
+    require_memory(reduction.megabytes(), f"a solution on {reduction.states:.3g} states")
+    return reduction
+
+
+def require_memory(megabytes: float, subject: str) -> None:
+    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e6
+    if megabytes > 0.8 * installed:
+        needed, there = (f"{size / 1000:.3g} GB" for size in (megabytes, installed))
+        raise Unresolvable(f"{subject} needs {needed}, and this machine has {there}")

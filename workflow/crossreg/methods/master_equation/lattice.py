@@ -1,0 +1,145 @@
+"""The states of a network with one or two free counts, as sites of a plane."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from crossreg.model.network import Network
+
+_TILE_BITS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """The site (i, j) has the counts origin + i basis[0] + j basis[1]."""
+
+    network: Network
+    watched: list[int]
+    free: list[int]  # the species along the axes
+    origin: np.ndarray
+    basis: np.ndarray
+    jumps: np.ndarray  # [reaction, axis]
+    # With a spacing of h a jump changes the counts h times as much, as in a system of 1/h the size.
+    spacing: int = 1
+
+    @classmethod
+    def of(cls, network: Network, watched: list[int], rank: int) -> Lattice:
+        """On the species that make the shortest jumps; among those, on the watched ones."""
+        changes, start = network.stoichiometry.astype(np.int64), network.initial_state
+        strides = np.gcd.reduce(changes, axis=1).clip(min=1)
+        steps = changes // strides[:, None]
+        choices = sorted(
+            map(list, combinations(range(len(changes)), rank)),
+            key=lambda free: (np.abs(steps[free]).max(axis=1).prod(), -len({*free} & {*watched})),
+        )
+        free = next(free for free in choices if np.linalg.matrix_rank(steps[free]) == rank)
+        basis = np.linalg.lstsq(steps[free].T, changes.T)[0]
+        origin = start - start[free] // strides[free] @ basis
+        missing = (0, 2 - rank)
+        jumps = np.pad(steps[free].T, [(0, 0), missing])
+        return cls(network, watched, free, origin, np.pad(basis, [missing, (0, 0)]), jumps)
+
+    def coarsened(self, spacing: int) -> Lattice:
+        return replace(self, basis=self.basis * spacing, spacing=spacing)
+
+    def counts(self, sites: np.ndarray) -> np.ndarray:
+        return np.rint(self.origin + sites @ self.basis).astype(np.int64)
+
+    def sites(self, counts: np.ndarray) -> np.ndarray:
+        """The nearest ones, as real numbers, since a box may be too large for integers."""
+        along = (counts - self.origin)[..., self.free] / self.basis[:, self.free].diagonal()
+        sites = np.zeros((*counts.shape[:-1], 2))
+        sites[..., : len(self.free)] = np.rint(along)
+        return sites
+
+    @cached_property
+    def start(self) -> np.ndarray:
+        """On a coarse lattice, the nearest site that still has the watched species."""
+        start = self.network.initial_state
+        near = self.sites(start).astype(np.int64) + np.argwhere(np.ones((3, 3))) - 1
+        counts = self.counts(near)
+        unfit = (counts < 0).any(axis=1) | (counts[:, self.watched] == 0).any(axis=1)
+        unfit |= near[:, len(self.free) :].any(axis=1)
+        return near[np.lexsort([np.abs(counts - start).sum(axis=1), unfit])[0]]
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    low: np.ndarray  # [axis]
+    high: np.ndarray  # [axis], included
+
+    @property
+    def shape(self) -> np.ndarray:
+        return (self.high - self.low + 1).astype(np.int64)
+
+    @property
+    def sites(self) -> float:
+        return float(math.prod(self.high - self.low + 1.0))
+
+    @property
+    def tile_bits(self) -> np.ndarray:
+        """Tiles are no wider than the box, and a huge box has 200,000 or so."""
+        bits = max(_TILE_BITS, math.ceil(math.log2(self.sites) / 2) - 9)
+        narrow = np.minimum(np.ceil(np.log2(self.shape)), bits)
+        return np.where(narrow < bits, narrow, 2 * bits - narrow[::-1]).astype(np.int64)
+
+    @property
+    def tile_shape(self) -> tuple[int, ...]:
+        return tuple((self.shape - 1 >> self.tile_bits) + 1)
+
+    @property
+    def tile_centres(self) -> np.ndarray:
+        """[tile along i, tile along j, axis]"""
+        tiles = np.moveaxis(np.indices(self.tile_shape), 0, -1)
+        return self.low + (tiles + 0.5) * 2.0**self.tile_bits - 0.5
+
+    def coarsened(self, spacing: int) -> Box:
+        return Box(
+            (self.low // spacing - 1).clip(min=0), -(-self.high // spacing) + (self.high > 0)
+        )
+
+    def grown(self, shares: np.ndarray) -> Box:
+        """By a share of its length at each wall: low and high i, then low and high j."""
+        below, above = np.ceil(shares.reshape(2, 2).T * (self.high - self.low + 1))
+        return Box((self.low - below).clip(min=0), self.high + above)
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The tiles of a box that are kept."""
+
+    lattice: Lattice
+    box: Box
+    kept: np.ndarray  # [tile along i, tile along j]
+
+    @classmethod
+    def whole(cls, lattice: Lattice, box: Box) -> Domain:
+        return cls(lattice, box, np.ones(box.tile_shape, bool))
+
+    @classmethod
+    def around(cls, lattice: Lattice, box: Box, chosen: np.ndarray, margin: int) -> Domain:
+        """The chosen tiles and the start's, and those within `margin` tiles of them."""
+        from scipy.ndimage import maximum_filter
+
+        kept = chosen.copy()
+        kept[tuple((lattice.start - box.low).astype(np.int64) >> box.tile_bits)] = True
+        return cls(lattice, box, maximum_filter(kept, 2 * margin + 1))
+
+    @property
+    def sites(self) -> float:
+        """At least as many as it has states."""
+        return min(self.box.sites, float(self.kept.sum() << self.box.tile_bits.sum()))
+
+    @property
+    def corners(self) -> np.ndarray:
+        return np.ascontiguousarray(np.argwhere(self.kept) << self.box.tile_bits)
+
+    def sites_of(self, ids: np.ndarray) -> np.ndarray:
+        """Counted from the box's low corner."""
+        tile, *inside = np.unravel_index(ids, (self.kept.sum(), *1 << self.box.tile_bits))
+        return self.corners[tile] + np.column_stack(inside)

@@ -1,0 +1,105 @@
+"""What both solvers return or raise."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crossreg.errors import SimulationError
+from crossreg.model.network import Network
+
+INFINITE = "the lifetime is infinite: from some states no species can be lost"
+TOO_LONG = "the lifetime is longer than the 1e308 that a double can hold"
+
+
+class Unresolvable(SimulationError):
+    """The state space is too large, or the lifetime too long, to be solved reliably."""
+
+
+class TooLarge(Unresolvable):
+    def __init__(self, message: str, states: float = np.inf) -> None:
+        super().__init__(message)
+        self.states = states
+
+
+class Distribution(NamedTuple):
+    states: np.ndarray
+    quasi_stationary: np.ndarray
+    decay_rate: float
+
+
+@dataclass
+class Deferred:
+    """A distribution that is computed when it is first read."""
+
+    compute: Callable[[], Distribution]
+
+    @cached_property
+    def value(self) -> Distribution:
+        return self.compute()
+
+
+class _OnRequest:
+    """A field that may be given as Deferred."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, result: Any, owner: type | None = None) -> Any:
+        if result is None:
+            raise AttributeError(self.name)  # so that the field has no default
+        held = vars(result)[self.name]
+        return getattr(held.value, self.name) if isinstance(held, Deferred) else held
+
+    def __set__(self, result: Any, value: Any) -> None:
+        vars(result)[self.name] = value
+
+
+@dataclass(frozen=True, repr=False)
+class FirstPassage:
+    mean_time: float
+    exit_probability: dict[str, float]  # that this species is the first to be lost
+    # Bounds the error of the probabilities, and estimates the relative error of the time.
+    truncation_error: float
+    rounding_error: float
+    limits: dict[str, int]  # the largest counts in the box
+    states: _OnRequest = _OnRequest()  # [state, species]
+    # [state]: the distribution of runs that have lasted long
+    quasi_stationary: _OnRequest = _OnRequest()
+    decay_rate: _OnRequest = _OnRequest()  # at which that distribution is lost
+    state_count: int = 0  # of the states that were solved for
+
+    def __repr__(self) -> str:
+        known = (f"{k}={v!r}" for k, v in vars(self).items() if not isinstance(v, Deferred))
+        return f"FirstPassage({', '.join(known)})"
+
+
+def cannot_fire(
+    network: Network, reaction: int, rate: float, state: Iterable[float]
+) -> SimulationError:
+    return SimulationError(
+        f"reaction '{network.reactions[reaction].name}' has the rate {rate:g} at "
+        f"{network.format_state(state)}, where it cannot fire"
+    )
+
+
+def slowest_mode(
+    occupation_of: Callable[[np.ndarray], np.ndarray], guess: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """The generator's slowest left eigenvector and its rate, as the leading one of its inverse."""
+    from scipy.sparse.linalg import LinearOperator, eigs
+
+    # Squares of a long lifetime would overflow.
+    size, unit = len(guess), guess.sum()
+    inverse = LinearOperator(
+        (size, size), lambda x: occupation_of(x.ravel() / unit**0.5) / unit**0.5, dtype=float
+    )
+    if size < 3:
+        values, vectors = np.linalg.eig(inverse @ np.eye(size))
+    else:
+        values, vectors = eigs(inverse, k=1, v0=guess / unit, ncv=min(size, 8), tol=1e-10)
+    slowest = values.real.argmax()
+    vector = np.abs(vectors[:, slowest])
+    return vector / vector.sum(), float(1 / unit / values[slowest].real)

@@ -1,0 +1,163 @@
+"""Finding a domain that runs seldom leave, and solving on it."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from crossreg.errors import CrossregError
+from crossreg.methods.fixed_points.search import find_roots
+from crossreg.methods.master_equation import pilot
+from crossreg.methods.master_equation.cost import MOST_STATES, reduction_within, require_memory
+from crossreg.methods.master_equation.lattice import Box, Domain, Lattice
+from crossreg.methods.master_equation.reduction import Outcome, Reduction
+from crossreg.methods.master_equation.result import (
+    INFINITE,
+    TOO_LONG,
+    Deferred,
+    Distribution,
+    FirstPassage,
+    TooLarge,
+    Unresolvable,
+    slowest_mode,
+)
+
+# Up to here, a distribution is computed on the whole box, the seldom visited states included.
+_SMALL_BOX = 500_000
+
+
+class _Search:
+    def __init__(self, lattice: Lattice, tolerance: float, max_states: int) -> None:
+        self.lattice, self.max_states = lattice, max_states
+        self.box = first_box(lattice, max_states)
+        self.largest_box = 1e4 * max(self.box.sites, max_states, MOST_STATES)
+        # Of a tile that is kept. Runs leave through every site of the border.
+        self.least_log_weight = math.log(tolerance / 50 / self.box.shape.sum())
+        self.margin = 0.025  # around those, as a share of their width
+        self.last_leaks = np.full(4, np.inf)
+
+    def domain(self) -> Domain:
+        lattice = self.lattice
+        while spacing := pilot.first_spacing(lattice, box := self.box):
+            coarse = pilot.over_all(lattice, box, 2 * spacing)
+            if coarse.leaks.sum() > 0.1:
+                self.grow(coarse.leaks, 0.1)
+                continue
+            first = pilot.Forecast(coarse, pilot.over_all(lattice, box, spacing))
+            leaks = first.fine.leaks * _touches_walls(self._chosen(first))
+            if not leaks.any():
+                last = pilot.refined(lattice, box, first, self.least_log_weight)
+                # Only a pilot that is long-lived itself extrapolates well.
+                if last.fine.log_time > 50 and last.log_time() > 1000:
+                    raise Unresolvable(f"{TOO_LONG}: about 1e{last.log_time() / math.log(10):.0f}")
+                chosen = self._chosen(last)
+                across = chosen.sum() ** (1 / len(lattice.free))
+                return Domain.around(lattice, box, chosen, math.ceil(self.margin * max(across, 40)))
+            self.grow(leaks, 0)
+        return Domain.whole(lattice, self.box)
+
+    def _chosen(self, forecast: pilot.Forecast) -> np.ndarray:
+        chosen = forecast.log_weight(self.box.tile_centres) >= self.least_log_weight
+        return pilot.downstream(self.lattice, self.box, chosen)
+
+    def keep_more(self, excess: float) -> None:
+        self.least_log_weight -= math.log(excess) + 4
+        self.margin *= 3
+
+    def grow(self, leaks: np.ndarray, allowed: float) -> None:
+        """Move a wall the further, the more it leaks and the less moving it has helped."""
+        is_stalled = leaks > self.last_leaks / 2
+        shares = np.select([is_stalled, leaks > 0.1, leaks > 1e-4, leaks > 0], [2, 1, 0.5, 0.25])
+        self.last_leaks = np.where(leaks > allowed / len(leaks), leaks, np.inf)
+        self.box = self.box.grown(shares * (self.last_leaks < np.inf))
+        if self.box.sites > self.largest_box or self.box.high.max() > 1e15:
+            raise TooLarge(
+                f"needs more than {self.box.sites:.0e} states, and max_states is "
+                f"{self.max_states}: some runs seem to grow for ever"
+            )
+
+
+def solve_by_reduction(
+    lattice: Lattice, tolerance: float, max_states: int, progress: Callable[[float], object] | None
+) -> FirstPassage:
+    search = _Search(lattice, tolerance, max_states)
+    while True:
+        reduction = reduction_within(search.domain(), max_states)
+        outcome = reduction.solve(progress=progress)
+        if outcome.trapped or outcome.has_overflowed:
+            raise Unresolvable(INFINITE if reduction.has_trap() else TOO_LONG)
+        # A run that leaves may have had longer to live than a new one.
+        weight = 1 + min(float(outcome.longest) / float(outcome.time), 1e300)
+        leaks = weight * np.append(outcome.walls, outcome.pruned)
+        if outcome.cuts_a_well and leaks.any():
+            leaks /= min(leaks.sum(), 1)
+        elif leaks.sum() <= tolerance and outcome.lost.any():
+            return _result(reduction, outcome, leaks.sum())
+        if leaks[-1] >= tolerance / 2:
+            search.keep_more(min(leaks[-1], 1) / tolerance)
+        search.grow(leaks[:-1], tolerance / 2)
+
+
+def _touches_walls(tiles: np.ndarray) -> list[bool]:
+    return [bool(side.any()) for side in (tiles[0], tiles[-1], tiles[:, 0], tiles[:, -1])]
+
+
+def first_box(lattice: Lattice, max_states: int = MOST_STATES) -> Box:
+    """Room around the start, and around the fixed points too if the limit allows."""
+    network = lattice.network
+    start = network.initial_state[None]
+    points = start
+    with suppress(CrossregError):
+        points = np.vstack([find_roots(network).states, start])
+
+    def around(counts: np.ndarray) -> Box:
+        room = 8 * np.sqrt(counts) + 4
+        lowest = (counts - room).min(axis=0)
+        lowest[lattice.watched] = 0
+        return Box(lattice.sites(lowest).clip(min=0), lattice.sites((counts + room).max(axis=0)))
+
+    return around(points) if around(points).sites <= 4 * max_states else around(start)
+
+
+def _result(reduction: Reduction, outcome: Outcome, error: float) -> FirstPassage:
+    """A run that leaves the domain starts again, so that the probabilities add up to 1."""
+    lattice, box = reduction.domain.lattice, reduction.domain.box
+    species, ended = lattice.network.species, outcome.lost.sum()
+    corners = np.array(
+        [[i, j] for i in (box.low[0], box.high[0]) for j in (box.low[1], box.high[1])]
+    )
+    # The rounding of the rates adds up along a path to the exit.
+    rounding = max(
+        np.finfo(float).eps * box.shape.sum(), abs(ended + outcome.pruned + outcome.walls.sum() - 1)
+    )
+    if not math.isfinite(mean_time := float(outcome.time) / float(ended)):
+        raise Unresolvable(TOO_LONG)
+    distribution = Deferred(partial(_distribution, reduction.domain))
+    return FirstPassage(
+        mean_time=mean_time,
+        exit_probability={
+            species[i]: float(p / ended) for i, p in zip(lattice.watched, outcome.lost, strict=True)
+        },
+        truncation_error=float(error),
+        rounding_error=float(rounding),
+        limits=dict(zip(species, lattice.counts(corners).max(axis=0).tolist(), strict=True)),
+        states=distribution,
+        quasi_stationary=distribution,
+        decay_rate=distribution,
+        state_count=reduction.states,
+    )
+
+
+def _distribution(domain: Domain) -> Distribution:
+    if domain.box.sites <= _SMALL_BOX:
+        domain = Domain.whole(domain.lattice, domain.box)
+    reduction = Reduction(domain)
+    subject = f"the distribution over {reduction.states:.3g} states"
+    require_memory(reduction.megabytes(keep_factors=True), subject)
+    reduction.solve(keep_factors=True)
+    shares, rate = slowest_mode(reduction.occupation, reduction.occupation(reduction.at_start))
+    states = domain.lattice.counts(domain.box.low + domain.sites_of(reduction.ids))
+    order = np.lexsort(states.T[::-1])
+    return Distribution(states[order], shares[order], rate)
