@@ -82,6 +82,11 @@ def test_simulate_streams_the_same_runs_as_the_library(cli, monkeypatch, cores):
         ("analyze --set psi_e=nan", "finite"),
         ("analyze --set s=2.5", "whole number"),
         ("analyze missing.yaml", "missing.yaml"),
+        ("lifetime --until r", "did you mean 'R'"),
+        ("lifetime --init R=0", "present at the start: R"),
+        ("lifetime brusselator", "say with --until"),
+        ("lifetime --tolerance 0", "tolerance must be above 0"),
+        ("lifetime --max-states 1e4", "GB and"),
         ("simulate --init e=1", "did you mean 'E'"),
         ("simulate --init E=-1", "initial count of E"),
         ("simulate --init E=1.5", "initial count of E"),
@@ -138,3 +143,12 @@ def test_scale_and_init(cli):
     assert cli("simulate m.yaml --scale 1000 --init X=7 --t-end 0 --out r.parquet")[::2] == (0, "")
     table = read_table("r.parquet")
     assert (table["X"][0], table["Y"][0], table.settings["scale"]) == (7, 250, 1000)
+
+
+def test_lifetime(cli):
+    small = "--set psi_r=1 --set psi_e=5.5 --set a=50 --set q_e=0.02 --set q_r=0.01"
+    result = json.loads(cli(f"lifetime {small} --init E=41 --init R=81 --json")[1])
+    assert result["mean_time"] == pytest.approx(351.484, abs=1e-3)
+    assert result["exit_probability"] == pytest.approx({"E": 0.583043, "R": 0.416957}, abs=1e-6)
+    write_model({"X": 2, "Y": 1}, "X -> 0 : X", "Y -> 0 : Y")
+    assert "until X is 0: 1.5\n" in cli("lifetime m.yaml --until X")[1]

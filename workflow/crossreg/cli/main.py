@@ -22,6 +22,10 @@ _EXAMPLES = {
   crossreg simulate --init E=1331 --init R=2454 --runs 1000 --t-end 200 --out runs.parquet
   crossreg simulate --set psi_r=2.2 --set psi_e=11 --t-end 300 --points 3001 --out cycle.parquet
   crossreg simulate my-model.xml --runs 1e5 --cores 8 --out many.parquet""",
+    "lifetime": """\
+  crossreg lifetime --init E=1331 --init R=2454
+  crossreg lifetime --set psi_r=1 --set psi_e=5.5 --init E=821 --init R=1623 --json
+  crossreg lifetime my-model.yaml --until X""",
     "export": """\
   crossreg export --set psi_r=2.2 --set psi_e=11 --out cells.xml
   crossreg export brusselator --out brusselator.xml""",
@@ -99,6 +103,29 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument(
         "--out", metavar="F.parquet", type=Path, help="write the columns run, time and the species"
     )
+
+    lifetime = command("lifetime", "solve for the exact mean time until a species is lost")
+    _add_model_options(lifetime)
+    lifetime.add_argument(
+        "--until",
+        metavar="SPECIES",
+        action="append",
+        help="a species whose loss ends a run; may be repeated (default: E and R, or the only one)",
+    )
+    lifetime.add_argument(
+        "--tolerance",
+        metavar="X",
+        type=_at_least(0, read_real),
+        default=1e-6,
+        help="largest truncation error (default 1e-6)",
+    )
+    lifetime.add_argument(
+        "--max-states",
+        metavar="N",
+        type=_at_least(1, read_whole),
+        help="refuse a larger problem (default 1e8, or 5e5 for more than two free counts)",
+    )
+    lifetime.add_argument("--json", action="store_true", help="print JSON in place of text")
 
     export = command("export", "write a model as SBML")
     _add_model_options(export)

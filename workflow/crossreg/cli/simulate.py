@@ -2,18 +2,16 @@
 
 import argparse
 import os
-import shutil
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from crossreg.cli.model_options import check_output, network_from
+from crossreg.cli.progress import progress_bar
 from crossreg.errors import InputError
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, Ensemble, check_long_form, simulate
 from crossreg.methods.intervals import mean_and_error
@@ -88,10 +86,7 @@ def _batches(network: Network, args: argparse.Namespace) -> Iterator[Ensemble]:
     size = max(1, fit // DEFAULT_LANES) * DEFAULT_LANES if fit else 1
     size = min(size, -(-args.runs // cores))
     abandoned, lock = threading.Event(), threading.Lock()
-    style = "{percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"
-    width, height = shutil.get_terminal_size()  # tqdm hides on a terminal that reports no size
-    look: dict[str, Any] = {"ncols": width or 80, "nrows": height or 24, "bar_format": style}
-    bar = tqdm(total=args.runs, delay=1, disable=None, leave=False, **look)
+    bar = progress_bar(args.runs)
 
     def progress(runs: float) -> None:
         if abandoned.is_set():

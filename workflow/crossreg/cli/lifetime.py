@@ -1,0 +1,52 @@
+"""`crossreg lifetime`."""
+
+import argparse
+import json
+
+from crossreg.cli.model_options import network_from
+from crossreg.cli.progress import progress_bar
+from crossreg.errors import InputError
+from crossreg.methods.master_equation.passage import first_passage
+from crossreg.methods.master_equation.result import TooLarge, Unresolvable
+from crossreg.model.network import Network
+from crossreg.tcells.phases import has_phases
+
+
+def execute(args: argparse.Namespace) -> None:
+    network = network_from(args, for_runs=True)
+    watched = args.until or _usual_ends(network)
+    with progress_bar(1) as bar:
+
+        def show(done: float) -> None:
+            if done < bar.n:  # the domain has grown
+                bar.reset()
+            bar.update(done - bar.n)
+
+        try:
+            result = first_passage(network, watched, args.tolerance, args.max_states, progress=show)
+        except TooLarge as refusal:
+            words = str(refusal).replace("max_states", "--max-states")
+            raise Unresolvable(f"the master equation {words}") from None
+    if args.json:
+        keys = ("mean_time", "exit_probability", "truncation_error", "rounding_error")
+        given = {"model": network.name, "initial": {k: int(n) for k, n in network.initial.items()}}
+        found = {key: getattr(result, key) for key in keys} | {"states": result.state_count}
+        print(json.dumps(given | found, indent=2))
+        return
+    print(f"{network.name}, from {network.format_state(network.initial_state)}")
+    print(f"Mean time until {' or '.join(result.exit_probability)} is 0: {result.mean_time:.7g}")
+    for species, probability in result.exit_probability.items():
+        print(f"  {species} is lost first with probability {probability:.7g}")
+    print(
+        f"Solved on {result.state_count:,} states. The error is at most about "
+        f"{result.truncation_error + result.rounding_error:.0e}, relative for the time and "
+        "absolute for the probabilities."
+    )
+
+
+def _usual_ends(network: Network) -> list[str]:
+    if has_phases(network):
+        return ["E", "R"]
+    if len(network.species) > 1:
+        raise InputError(f"say with --until which loss ends a run: {', '.join(network.species)}")
+    return list(network.species)
