@@ -223,12 +223,30 @@ lifetimes:
     - {psi_r: 1.17, psi_e: 8.29} # III, as in Figure 7
     - {psi_r: 3.0, psi_e: 13.0} # IV
   sizes: [0.03, 0.05, 0.1, 0.2, 0.4, 1, 3]
-  horizon: 4000
+  horizon: 12000
+  probe_runs: 8
   runs: 128
   runs_per_job: 128
-  exact_sizes: [0.03, 0.05, 0.1, 0.14]
+  exact_sizes: [0.03, 0.05, 0.1, 0.2, 0.4, 1]
+  extrapolated_size: 3
   tolerance: 1.0e-6
-  max_states: 400000
+  max_states: 1.0e+7
+  max_factored_states: 400000
+
+# Only `snakemake exact` makes this.
+lifetime_map:
+  enabled: true
+  parameter_set: map
+  psi_r: [0, 4]
+  psi_e: [0, 20]
+  cells: [26, 24]
+  cells_per_job: 13
+  size: 0.2
+  esa_cells: 160
+  border_rows: 20
+  tolerance: 1.0e-4
+  max_states: 1.0e+7
+  max_factored_states: 400000
 
 fate_map:
   enabled: true

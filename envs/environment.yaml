@@ -15,4 +15,4 @@ dependencies:
   - pydantic >=2.11
   - python-libsbml >=5.20
   - pyyaml >=6
-  - scipy >=1.15
+  - scipy >=1.17

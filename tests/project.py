@@ -13,7 +13,7 @@ import numpy as np
 from crossreg import read_table
 
 CHECKOUT = Path(__file__).parents[1]
-TARGETS = ("all", "paper", "own", "compare")
+TARGETS = ("all", "paper", "own", "compare", "exact")
 
 
 class Project:
@@ -84,3 +84,15 @@ def assert_same_table(actual, expected, rtol=1e-9):
             np.testing.assert_allclose(actual[key], values, rtol=rtol, atol=1e-12, err_msg=key)
         else:
             np.testing.assert_array_equal(actual[key], values, err_msg=key)
+
+
+def undescribed(project):
+    """The project's tables and columns that docs/tables.md does not name."""
+    described = set(re.findall(r"`(\w+)`", (CHECKOUT / "docs/tables.md").read_text()))
+    described |= {"p_both"}  # as `p_…`
+    names = {
+        name
+        for path in (project.root / "results/tables").iterdir()
+        for name in (path.stem, *project.table(path.stem).columns)
+    }
+    return {re.sub("_(low|high|sem)$", "", name) for name in names - described} - described

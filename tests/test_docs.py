@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from project import CHECKOUT, run
+from project import CHECKOUT, run, undescribed
 
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 
@@ -45,12 +45,4 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_table_and_column_is_described(finished):
-    described = set(re.findall(r"`(\w+)`", (CHECKOUT / "docs/tables.md").read_text()))
-    described |= {"p_both"}  # as `p_…`
-    for path in (finished.root / "results/tables").iterdir():
-        names = {
-            re.sub("_(low|high|sem)$", "", key)
-            for key in finished.table(path.stem).columns
-            if key not in described
-        }
-        assert {path.stem, *names} <= described
+    assert undescribed(finished) == set()

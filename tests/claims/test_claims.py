@@ -250,3 +250,15 @@ def test_users_text_stays_text_in_the_report(tables):
 def test_snakemake_report(project):
     project.run("--report", "snakemake.html")
     assert "fig10_spectrum.png" in (project.root / "snakemake.html").read_text()
+
+
+@pytest.mark.parametrize(("mean", "words"), [(470, "runs agree"), (475, "runs do not agree")])
+def test_the_escapes_are_checked_against_the_master_equation(tables, mean, words):
+    exact = {"psi_r": 1.17, "psi_e": 8.29, "size": 1, "mean_time": 460.9}
+    runs = {"runs": 1000, "censored": 0, "mean_time": mean, "mean_time_sem": 4}
+    changed = {
+        "lifetimes_exact": altered(tables["lifetimes_exact"], **exact),
+        "escape_summary": altered(tables["escape_summary"], {"runs": 1000}, **runs),
+    }
+    claim = Table(judge_all(tables | changed)).where(key="noise_ends_tolerance").row()
+    assert f"a mean of 460.9, and the {words}" in claim["evidence"]

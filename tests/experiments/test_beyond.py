@@ -5,13 +5,20 @@ import pytest
 
 from crossreg import cross_regulation, solve_ode
 from crossreg.experiments import region_runs
-from crossreg.experiments.beyond import controls, fate_map, forcing, kick_map
+from crossreg.experiments.beyond import (
+    controls,
+    fate_map,
+    forcing,
+    kick_map,
+    lifetime_map,
+    lifetimes,
+)
 from crossreg.experiments.beyond.cycle_map import cycles_of
 from crossreg.experiments.paper import perturbation
 from crossreg.methods.ode.oscillation import mean_period
 from crossreg.table import Table, columns
 from crossreg.tcells.phases import PhaseSurvey
-from networks import SIGMAS
+from networks import SIGMAS, resized
 
 
 def at(psi_r, psi_e):
@@ -137,3 +144,35 @@ def test_the_measured_cycles_of_the_mean_field_are_the_reference_cycle():
     np.testing.assert_allclose(cycles["period"], 30.501432, atol=0.1)
     np.testing.assert_allclose(cycles["peak"], 3578.43, rtol=1e-3)
     assert len(cycles["peak"]) >= 3
+
+
+def test_sizes_at_which_runs_do_not_end_are_not_simulated():
+    ending, lasting = (lifetimes.sum_lifetimes(at(1, 5.5), k, 1, 300, 4, [0, 8]) for k in (0.03, 1))
+    assert (ending["runs"], ending["exits"], lasting["runs"]) == (8, 8, 0)
+
+
+def test_the_extrapolation_continues_the_last_slope():
+    size = np.array([0.1, 0.2, 0.4])
+    rows = columns(psi_r=1, psi_e=5, size=size, cells=100 * size, mean_time=np.exp([1, 3, 9]))
+    line = lifetimes._extrapolate(Table(columns(**rows, phase="III", refusal="")), 1)
+    ends = [line[key][-1] for key in ("cells", "log10_time", "log10_time_before")]
+    assert ends == pytest.approx([100, 27 / np.log(10), 21 / np.log(10)])
+    unstable = lifetimes._extrapolate(Table(columns(**rows, phase="IV", refusal="")), 1)
+    assert len(unstable["size"]) == 0
+
+
+def test_cells_and_borders_of_the_lifetime_map():
+    small = {"parameters": dict(resized(cross_regulation(), 0.05).parameters)}
+    limits = {"tolerance": 1e-6, "max_states": 10**6, "max_factored_states": 1}
+    cells = lifetime_map.solve_cells(small, limits, [-0.25, 1.25], [5, 6], [3, 1], [1, 3])
+    assert cells["refusal"].tolist() == ["no tolerant point to start on", ""]
+    assert (cells["psi_r"][1], cells["E"][1], cells["R"][1]) == (1, 41, 81)
+    assert cells["mean_time"][1] == pytest.approx(351.484, abs=1e-3)
+    ends = dict(lifetime_map._ends_of_tolerance(cross_regulation(), [2, 4], 10.8794, "mean_field"))
+    assert ends == pytest.approx({"low": 3}, abs=2e-4), "the reference point of the Hopf line"
+
+
+@pytest.mark.parametrize(("longest", "follows"), [(29, True), (31, False)])
+def test_a_border_follows_equal_lifetimes_within_a_factor_of_3(longest, follows):
+    borders = Table(columns(theory="x", refusal="", mean_time=[10, 15, 20, longest]))
+    assert lifetime_map._score(borders, "x")["follows_equal_lifetime"] == follows

@@ -79,7 +79,9 @@ def assert_truly_absent(key, field, exist):
         assert "IV" not in exist
         assert not field.has_ray_from_iii_to_i()
     else:
-        needs = PHASES | dict.fromkeys(["lifetimes", "fate_map"], ("II", "III", "IV"))
+        needs = PHASES | dict.fromkeys(
+            ["lifetimes", "lifetime_map", "fate_map"], ("II", "III", "IV")
+        )
         needs["kick_map"] = ["III"]
         assert not exist & set(needs[key]), key
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from crossreg import __version__, read_table
-from project import assert_same_table, jobs_in, run
+from project import assert_same_table, jobs_in, run, undescribed
 
 
 def test_ten_figures_in_both_formats(finished):
@@ -114,3 +114,18 @@ def test_only_jobs_that_read_whole_tables_import_pandas(fresh, tmp_path):
     log = fresh.run("draw_fig05_sample_runs", env={"PYTHONPATH": str(tmp_path)})
     found = set(re.findall(r"(\w+) has pandas: (\w+)", log))
     assert found == {("compute", "False"), ("gather", "False"), ("draw", "True")}
+
+
+@pytest.mark.slow
+def test_the_exact_map_is_made_on_request_and_leaves_the_report_alone(project):
+    assert set(jobs_in(project.run("exact"))) == {
+        *("compute_lifetime_map", "gather_lifetime_map", "draw_extra_lifetime_map")
+    }
+    cells = project.table("lifetime_map").to_pandas()
+    assert len(cells) == 36
+    assert (cells["mean_time"].notna() == (cells["E"] > 0)).all()
+    assert cells["mean_time"][cells["phase"] == "II"].notna().all()
+    assert undescribed(project) == set()
+    project.run("gather_rays", "--forcerun", "gather_rays", config="lifetime_map: {size: 0.04}")
+    assert (project.root / "results/_outdated/extra_lifetime_map.png").exists()
+    assert (project.root / "results/report.html").exists()

@@ -472,6 +472,7 @@ rule gather_lifetimes:
     output:
         lifetimes_exact=f"{RESULTS}/tables/lifetimes_exact.parquet",
         lifetimes_simulated=f"{RESULTS}/tables/lifetimes_simulated.parquet",
+        lifetimes_extrapolated=f"{RESULTS}/tables/lifetimes_extrapolated.parquet",
     log:
         f"{RESULTS}/logs/gather_lifetimes.log",
     benchmark:
@@ -495,6 +496,7 @@ rule draw_extra_lifetimes:
     input:
         lifetimes_exact=rules.gather_lifetimes.output.lifetimes_exact,
         lifetimes_simulated=rules.gather_lifetimes.output.lifetimes_simulated,
+        lifetimes_extrapolated=rules.gather_lifetimes.output.lifetimes_extrapolated,
         stamp=EXTRA_LIFETIMES.stamp,
     output:
         pdf=f"{RESULTS}/figures/extra_lifetimes.pdf",

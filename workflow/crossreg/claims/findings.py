@@ -11,6 +11,7 @@ from pandas import DataFrame
 
 from crossreg.claims import claim
 from crossreg.claims.claim import Evidence, NotApplicable, require
+from crossreg.claims.noise import ESCAPE_POINT, exact_at
 from crossreg.table import Columns, columns
 
 Finder = Callable[[Evidence, DataFrame], str]
@@ -21,6 +22,7 @@ def find_all(tables: Mapping[str, DataFrame], claims: DataFrame) -> Columns:
         _tally: "",
         _figure_8: "extra_swapped_esa",
         _what_holds: "fig10_spectrum",
+        _lifetimes: "extra_lifetimes",
         _kicks: "extra_kick_map",
         _whole_phases: "fig03_phase_map",
         _small_clones: "extra_fate_map",
@@ -78,6 +80,17 @@ def _what_holds(_: Evidence, claims: DataFrame) -> str:
         "The five phases, the limit cycle, the escape from tolerance and resonant switching "
         "hold. The simulated spectrum differs from the linear noise approximation by "
         f"{_share(claims, 'spectrum_matches_lna', 1)}."
+    )
+
+
+def _lifetimes(evidence: Evidence, _: DataFrame) -> str:
+    runs = evidence.table("escape_summary", at=ESCAPE_POINT, runs=claim.FEWEST_RUNS).iloc[0]
+    short, long = (exact_at(evidence, point)["mean_time"] for point in (ESCAPE_POINT, (1, 5.5)))
+    return (
+        "We solve the master equation at the paper's clone size. At the point of Figure 7, "
+        f"tolerance lasts for t = {short:.1f} on average, where the runs give "
+        f"{runs['mean_time']:.0f} ± {runs['mean_time_sem']:.0f}. At [1, 5.5], in the same phase, "
+        f"it lasts for {long:.2e}.".replace("e+", "e")
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
+from pandas import Series
 from scipy.ndimage import binary_dilation, binary_erosion
 
 from crossreg.claims.claim import (
@@ -17,7 +18,7 @@ from crossreg.claims.claim import (
     share_of,
 )
 
-_ESCAPE_POINT = (1.17, 8.29)
+ESCAPE_POINT = (1.17, 8.29)
 _FORMS = {"phase_esa_first_order": "first-order", "phase_esa_resummed": "resummed"}
 
 
@@ -26,6 +27,24 @@ def _by_form(holds: Mapping[str, bool], value: float, uncertainty: float, text: 
     forms = [_FORMS[column] for column, result in holds.items() if result]
     reading = f"the ESA is taken in its {forms[0]} form" if len(forms) == 1 else ""
     return Finding(bool(forms), value, uncertainty, text, reading)
+
+
+def exact_at(evidence: Evidence, point: tuple[float, float]) -> Series:
+    """The solution of the master equation at the paper's clone size."""
+    rows = evidence.table("lifetimes_exact").query("size == 1 and refusal == ''")
+    rows = rows[(rows["psi_r"] == point[0]) & (rows["psi_e"] == point[1])]
+    require(len(rows), "lifetimes has no exact solution there")
+    return rows.iloc[0]
+
+
+def against_exact_escape(evidence: Evidence) -> str:
+    runs = evidence.table("escape_summary", at=ESCAPE_POINT, runs=FEWEST_RUNS).iloc[0]
+    exact = exact_at(evidence, ESCAPE_POINT)["mean_time"]
+    errors = abs(runs["mean_time"] - exact) / runs["mean_time_sem"]
+    verdict = "agree" if errors < 3 else "do not agree"
+    text = f"The master equation gives a mean of {exact:.1f}, and the runs {verdict} with it: "
+    text += f"they are {errors:.1f} standard errors away"
+    return text + (f", with {runs['censored']} censored." if runs["censored"] else ".")
 
 
 def _listed(values: Mapping[str, object]) -> str:
@@ -39,13 +58,15 @@ def _listed(values: Mapping[str, object]) -> str:
     "The phase is III, and more than half of the runs lose R, by two standard errors.",
 )
 def noise_ends_tolerance(evidence: Evidence) -> Finding:
-    row = evidence.table("escape_summary", at=_ESCAPE_POINT, runs=FEWEST_RUNS).iloc[0]
+    row = evidence.table("escape_summary", at=ESCAPE_POINT, runs=FEWEST_RUNS).iloc[0]
     require(row["censored"] < row["runs"] / 10, "the horizon of escape cuts off too many runs")
     share, error = binomial(row["lost_r"], row["runs"])
     text = (
         f"The phase is {row['phase']}. {row['lost_r']} of {row['runs']} runs lost R, after "
         f"{row['mean_time']:.0f} ± {row['mean_time_sem']:.0f} units of t on average."
     )
+    with suppress(NotApplicable):
+        text += f" {against_exact_escape(evidence)}"
     return Finding(row["phase"] == "III" and share - 2 * error > 0.5, share, error, text)
 
 
@@ -95,7 +116,7 @@ def correction_scaling(evidence: Evidence) -> Finding:
     "The ESA gives phase I there.",
 )
 def esa_point_in_i(evidence: Evidence) -> Finding:
-    row = evidence.table("escape_summary", at=_ESCAPE_POINT).iloc[0]
+    row = evidence.table("escape_summary", at=ESCAPE_POINT).iloc[0]
     holds = {column: row[column] == "I" for column in _FORMS}
     text = f"The phase is {_listed({column: row[column] for column in _FORMS})}."
     return _by_form(holds, sum(holds.values()), 0, text)

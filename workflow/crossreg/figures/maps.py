@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from pandas import DataFrame
 from scipy.ndimage import distance_transform_edt
@@ -20,6 +21,8 @@ _BORDERS: dict[str, dict[str, Any]] = {
 }
 _RAYS: tuple[dict[str, Any], ...] = ({"ls": (0, (1, 1))}, {"ls": (0, (3, 1))}, {"ls": "-"})
 _RAY_COLOUR = "#661188"
+ESA = {"esa_first_order": ("first order", "#E69F00"), "esa_resummed": ("resummed", "#AA4499")}
+NO_START = "#F1EDE0"
 _MEANINGS = {
     "0": "no cells",
     "I": "responsive",
@@ -168,3 +171,21 @@ def draw_rays(axes: Axes, rays: DataFrame, column: str) -> list[Any]:
         tip = (x[-1] + 0.02 * (x[-1] - x[0]), y[-1] + 0.02 * (y[-1] - y[0]))
         axes.annotate("", tip, (x[-1], y[-1]), arrowprops=head)
     return handles
+
+
+def draw_esa_borders(axes: Axes, esa: DataFrame) -> list[Line2D]:
+    shape = (esa.attrs["settings"]["esa_cells"],) * 2
+    for theory, (_, colour) in ESA.items():
+        tolerant = esa[f"phase_{theory}"].isin(["II", "III"]).to_numpy().reshape(shape)
+        if 0 < tolerant.mean() < 1:
+            axes.contour(
+                tolerant,
+                [0.5],
+                extent=extent(esa),
+                origin="lower",
+                colors=colour,
+                linewidths=0.8,
+            )
+    return [
+        Line2D([], [], color=colour, label=f"ESA border, {name}") for name, colour in ESA.values()
+    ]

@@ -16,15 +16,15 @@ FOLDER = "_outdated"
 def set_aside(plan: Plan) -> Iterator[str]:
     """Nothing is deleted, but what an earlier call has set aside under the same name."""
     page = Path(plan.report.outputs["page"])
-    stale = [path for figure in plan.figures for path in figure.stale_outputs if path.is_file()]
-    tables = [
-        (stage, path) for stage in plan.gatherings for path in stage.stale_outputs if path.is_file()
+    stages = [
+        s for s in (*plan.figures, *plan.gatherings) if any(map(Path.is_file, s.stale_outputs))
     ]
+    # No later run would replace the tables of a skipped experiment.
+    leaving = [s for s in stages if s in plan.figures or (not s.lacks and s.skipped)]
+    stale = [path for stage in leaving for path in stage.stale_outputs if path.is_file()]
     # The report shows the figures, and verdicts from the tables.
-    if page.is_file() and (stale or any(not stage.lacks for stage, _ in tables)):
+    if page.is_file() and any(s.is_wanted or (s.lacks and s in plan.figures) for s in stages):
         stale.append(page)
-    # No later run would replace these.
-    stale += [path for stage, path in tables if not stage.lacks and stage.skipped]
     for path in stale:
         target = page.parent / FOLDER / path.name
         target.parent.mkdir(exist_ok=True)

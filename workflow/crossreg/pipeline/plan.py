@@ -55,9 +55,12 @@ class Plan:
         if internals.is_main_process(workflow):
             recover_from_kill()
 
-    def experiment(self, key: str) -> Experiment:
-        """The experiment whose tables the rule `gather_<key>` makes."""
-        experiment = Experiment(self, key)
+    def experiment(self, key: str, on_request: bool = False) -> Experiment:
+        """The experiment whose tables the rule `gather_<key>` makes.
+
+        One that is `on_request` is left out of the default target and the report, with its figures.
+        """
+        experiment = Experiment(self, key, on_request)
         self.gatherings.append(experiment.gatherings[None])
         return experiment
 
@@ -90,7 +93,7 @@ class Plan:
 
     def made(self, stages: Iterable[S]) -> list[S]:
         """Those that can be made. The user is told of the others."""
-        wanted = [stage for stage in stages if not stage.lacks]
+        wanted = [stage for stage in stages if stage.is_wanted]
         for stage in wanted:
             if stage.skipped:
                 self.say(f"Skipped {stage.title}: {stage.skipped}.")

@@ -148,6 +148,8 @@ class Planned:
             pieces *= math.ceil(given["runs"] / given["runs_per_job"])
         if "rows_per_job" in given:
             pieces *= math.ceil(given["cells"][1] / given["rows_per_job"])
+        if "cells_per_job" in given:
+            return len(self.whole_costs) + math.prod(given["cells"]) // given["cells_per_job"]
         return pieces * len(self.whole_costs)
 
 

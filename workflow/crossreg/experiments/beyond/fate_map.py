@@ -1,6 +1,5 @@
 """What becomes of runs that start tolerant, over ψ_r × ψ_e, and how well theory predicts it."""
 
-from functools import partial
 from itertools import islice
 from typing import Annotated, Any
 
@@ -10,7 +9,7 @@ from crossreg.experiments.following import (
     Guide,
 )
 from crossreg.experiments.outcomes import share_columns
-from crossreg.experiments.paper.phase_map import centres, classify, classify_tile, tile_cost
+from crossreg.experiments.paper.phase_map import centres, classify, esa_task
 from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
 from crossreg.experiments.setup import (
     Model,
@@ -60,15 +59,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = settings.model_dump(include={"psi_r", "psi_e", "cells", "horizon"})
     shared |= {"model": setup.model(), "seed": setup.seed}
     middle = changed(setup.model(), psi_r=sum(settings.psi_r) / 2, psi_e=sum(settings.psi_e) / 2)
-    plane = {"psi_r": settings.psi_r, "psi_e": settings.psi_e, "cells": [settings.esa_cells] * 2}
-    plane["rows"] = [0, settings.esa_cells]
-    cost = partial(tile_cost, settings.esa_cells**2)
-    borders = [
-        Task(
-            f"esa{size:g}", classify_resized, {**plane, "model": setup.model(), "size": size}, cost
-        )
-        for size in settings.sizes
-    ]
+    borders = [esa_task(settings, setup, size, settings.esa_cells) for size in settings.sizes]
     return borders + [
         Task(
             f"size{size:g}_rows{first}-{last}_runs{start}-{stop}",
@@ -101,10 +92,6 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     sizes = table.to_pandas().groupby("size", sort=False)
     scores = [_score(cells, theory) for _, cells in sizes for theory in THEORIES]
     return {"": table.columns, "scores": concatenate(scores), "esa": esa}
-
-
-def classify_resized(model: Model, size: float, **tile: Any) -> Columns:
-    return columns(size=size, **classify_tile(resized(model, size), **tile))
 
 
 def count_tile(

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from crossreg.errors import InputError
+from crossreg.experiments import exact
 from crossreg.experiments.following import (
     Absent,
     Guide,
@@ -17,7 +18,6 @@ from crossreg.experiments.settings import PANELS, Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Setup, build, resized, simulation_cost, stream
 from crossreg.experiments.task import (
     Chunks,
-    Cost,
     Tables,
     Task,
     add_up,
@@ -27,21 +27,20 @@ from crossreg.experiments.task import (
 )
 from crossreg.experiments.values import (
     SET,
-    Count,
     Positive,
-    Share,
+    Whole,
 )
-from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.gillespie.ensemble import Ensemble, simulate
 from crossreg.methods.intervals import censored_lifetime, lifetime_sums, mean_and_error
-from crossreg.methods.master_equation.passage import first_passage
-from crossreg.methods.master_equation.result import Unresolvable
 from crossreg.model.network import Network
-from crossreg.table import Columns, columns, concatenate
+from crossreg.table import Columns, Table, columns, concatenate
 from crossreg.tcells.phases import phase_of
 from crossreg.tcells.points import start_tolerant
 
+_EXTRAPOLATED = ("size", "cells", "slope", "slope_before", "log10_time", "log10_time_before")
 
-class Settings(Runs, Experiment):
+
+class Settings(exact.Solver, Runs, Experiment):
     """The lifetime of tolerance against clone size."""
 
     points: Annotated[list[Point], *PANELS]
@@ -50,12 +49,12 @@ class Settings(Runs, Experiment):
     """Simulated clone sizes k, with a → k·a and q → q/k."""
     horizon: Positive
     """A run is censored at the time horizon / k, which costs the same at every size."""
+    probe_runs: Whole = 0
+    """A size is simulated only if this many separate runs all end before the horizon."""
     exact_sizes: Annotated[list[Positive], *SET]
-    """Sizes for the master equation. One that it refuses keeps a row with the reason."""
-    tolerance: Share
-    """Largest truncation error of the master equation."""
-    max_states: Count
-    """Largest state space of the master equation."""
+    """Sizes for the master equation."""
+    extrapolated_size: Positive = 3
+    """The size up to which ln T is continued as a line in k, at a stable tolerant point."""
 
 
 def adapt(settings: Settings, guide: Guide) -> Settings:
@@ -89,21 +88,23 @@ def check(settings: Settings, setup: Setup) -> None:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     models = [setup.model(point) for point in settings.points]
-    limits = settings.model_dump(include={"tolerance", "max_states"})
-    states = settings.max_states
-    exact_cost = partial(Cost, other_seconds=6e-8 * states**1.5, memory_mb=1.6e-3 * states)
-    exact = [
-        Task(f"exact{size:g}", solve_exactly, {"model": model, "size": size, **limits}, exact_cost)
+    solutions = [
+        Task(
+            f"exact{size:g}",
+            solve_exactly,
+            {"model": model, "size": size, **settings.limits()},
+            partial(exact.cost_of, resized(model, size), settings),
+        )
         for model in models
         for size in sorted(settings.exact_sizes)
     ]
-    shared = {"seed": setup.seed, "horizon": settings.horizon}
-    return exact + [
+    shared = {"seed": setup.seed, **settings.model_dump(include={"horizon", "probe_runs"})}
+    return solutions + [
         Task(
             f"size{size:g}_runs{start}-{stop}",
             sum_lifetimes,
             {**shared, "model": model, "size": size, "runs": [start, stop]},
-            simulation_cost(model, (stop - start) * settings.horizon),
+            simulation_cost(model, (stop - start + settings.probe_runs) * settings.horizon),
         )
         for model in models
         for size in sorted(settings.sizes)
@@ -113,7 +114,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
 
 def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     listed = list(chunks)
-    exact = [
+    solved = [
         columns(**_describe(task.arguments), **result)
         for task, result in listed
         if task.function is solve_exactly
@@ -122,38 +123,51 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         columns(
             **_describe(arguments),
             horizon=settings.horizon / arguments["size"],
-            **_estimate(sums, settings.runs, settings.horizon / arguments["size"]),
+            **_estimate(sums, settings.horizon / arguments["size"]),
         )
         for arguments, sums in add_up_runs(c for c in listed if c[0].function is sum_lifetimes)
     ]
-    return {"exact": concatenate(exact), "simulated": concatenate(simulated)}
+    table = Table(concatenate(solved))
+    lines = [
+        _extrapolate(rows, settings.extrapolated_size) for rows in table.groups("psi_r", "psi_e")
+    ]
+    return {
+        "exact": table.columns,
+        "simulated": concatenate(simulated),
+        "extrapolated": concatenate(lines),
+    }
 
 
-def solve_exactly(model: Model, size: float, tolerance: float, max_states: int) -> Columns:
-    keys = ["mean_time", "p_lost_r", "p_lost_e", "decay_rate", "truncation_error", "rounding_error"]
-    try:
-        result = first_passage(_clone(model, size), ("R", "E"), tolerance, max_states)
-    except Unresolvable as refusal:
-        return columns(**dict.fromkeys(keys, np.nan), states=0, refusal=str(refusal))
-    values = [result.mean_time, *result.exit_probability.values(), result.decay_rate]
-    values += [result.truncation_error, result.rounding_error]
-    return columns(**dict(zip(keys, values, strict=True)), states=len(result.states), refusal="")
+def solve_exactly(model: Model, size: float, **limits: Any) -> Columns:
+    return exact.solve(_clone(model, size), **limits, decay=True)
 
 
-def sum_lifetimes(model: Model, size: float, seed: int, horizon: float, runs: list[int]) -> Columns:
+def sum_lifetimes(
+    model: Model, size: float, seed: int, horizon: float, probe_runs: int, runs: list[int]
+) -> Columns:
     network = _clone(model, size)
 
-    def sums(batch: range) -> Columns:
-        result = simulate(
+    def until_a_loss(batch: range, *labels: str) -> Ensemble:
+        return simulate(
             network,
             t_end=horizon / size,
             seed=seed,
             runs=batch,
             stop_on_extinction=("E", "R"),
-            stream=stream("lifetimes", network, size),
+            stream=stream("lifetimes", network, size, *labels),
         )
+
+    # The probes are not among the runs, so choosing by them biases no estimate.
+    if probe_runs and not until_a_loss(range(probe_runs), "probe").stopped.all():
+        return columns(
+            runs=0, lost_r=0, lost_e=0, **lifetime_sums(np.zeros(0), np.zeros(0, bool), 0)
+        )
+
+    def sums(batch: range) -> Columns:
+        result = until_a_loss(batch)
         has_e = result.final[:, network.species_index("E")] > 0
         return columns(
+            runs=len(batch),
             lost_r=np.sum(result.stopped & has_e),
             lost_e=np.sum(~has_e),
             **lifetime_sums(result.end_time, result.stopped, horizon / size),
@@ -162,9 +176,10 @@ def sum_lifetimes(model: Model, size: float, seed: int, horizon: float, runs: li
     return add_up(map(sums, batches(runs)))
 
 
-def _estimate(sums: Columns, runs: int, horizon: float) -> Columns:
+def _estimate(sums: Columns, horizon: float) -> Columns:
     counts = {key: sums[key] for key in ("lost_r", "lost_e")}
     exits, totals = sums["exits"], {key: values[0] for key, values in sums.items()}
+    runs = totals["runs"]
     mean, low, high = censored_lifetime(runs, totals, horizon)
     restricted, error = mean_and_error(runs, totals["time"], totals["time_squared"])
     return columns(
@@ -178,6 +193,21 @@ def _estimate(sums: Columns, runs: int, horizon: float) -> Columns:
         restricted_mean_sem=error,
         **share_columns(counts, exits, counts),
     )
+
+
+def _extrapolate(rows: Table, largest: float) -> Columns:
+    """On from the two largest solutions. The slope before theirs shows how far it has settled."""
+    place = {key: rows[key][0] for key in ("psi_r", "psi_e", "phase")}
+    solved = rows.select(rows["refusal"] == "")
+    applies = place["phase"] in ("II", "III") and len(solved) >= 3 and solved["size"][-1] < largest
+    if not applies:
+        return columns(**place, **dict.fromkeys(_EXTRAPOLATED, np.zeros(0)))
+    size, log_time = solved["size"][-3:], np.log(solved["mean_time"][-3:])
+    before, slope = np.diff(log_time) / np.diff(size)
+    sizes = np.geomspace(size[-1], largest, 20)
+    lines = (log_time[-1] + np.outer([slope, before], sizes - size[-1])) / np.log(10)
+    values = (sizes, sizes * solved["cells"][-1] / size[-1], slope, before, *lines)
+    return columns(**place, **dict(zip(_EXTRAPOLATED, values, strict=True)))
 
 
 def _describe(arguments: dict[str, Any]) -> dict[str, Any]:

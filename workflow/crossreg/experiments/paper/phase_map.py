@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from crossreg.experiments.following import (
     Guide,
 )
 from crossreg.experiments.settings import Experiment, Plane
-from crossreg.experiments.setup import Model, Setup, build
+from crossreg.experiments.setup import Model, Setup, build, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.experiments.values import Several
 from crossreg.methods.survey import FIRST_ORDER, RESUMMED
@@ -51,6 +52,13 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
     return tasks
 
 
+def esa_task(window: Any, setup: Setup, size: float, cells: int) -> Task:
+    """The phases at another clone size, on a square grid, for drawing the ESA's borders."""
+    tile = {"psi_r": window.psi_r, "psi_e": window.psi_e, "cells": [cells] * 2, "rows": [0, cells]}
+    arguments = {**tile, "model": setup.model(), "size": size}
+    return Task(f"esa{size:g}", classify_resized, arguments, partial(tile_cost, cells**2))
+
+
 def tile_cost(cells: int) -> Cost:
     return Cost(other_seconds=8e-5 * cells, memory_mb=100 + 3e-4 * cells, result_mb=1.3e-4 * cells)
 
@@ -70,6 +78,10 @@ def classify_tile(
     x, y = centres(psi_r, cells[0]), centres(psi_e, cells[1])[slice(*rows)]
     bands = spans(len(y), max(1, _CELLS_IN_MEMORY // len(x)))
     return concatenate(classify(build(model), *np.meshgrid(x, y[slice(*band)])) for band in bands)
+
+
+def classify_resized(model: Model, size: float, **tile: Any) -> Columns:
+    return columns(size=size, **classify_tile(resized(model, size), **tile))
 
 
 def classify(network: Network, psi_r: np.ndarray, psi_e: np.ndarray) -> Columns:

@@ -5,14 +5,12 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from pandas import DataFrame
 
 from crossreg.figures import maps, style
 
-_ESA = {"esa_first_order": ("first order", "#E69F00"), "esa_resummed": ("resummed", "#AA4499")}
-_NO_START, _HATCH = "#F1EDE0", "/" * 6
+_HATCH = "/" * 6
 _BAR = {"location": "top", "aspect": 18, "shrink": 0.85, "ticks": [0, 0.5, 1]}
 _DARKEST = {**style.FATES, "extinct": "#777777"}
 
@@ -33,7 +31,7 @@ def draw(
         for column, (fate, colour) in enumerate(_DARKEST.items()):
             panel = axes[3 * row + column]
             shades = LinearSegmentedColormap.from_list(fate, ["white", colour]).with_extremes(
-                bad=_NO_START
+                bad=maps.NO_START
             )
             image = maps.show(
                 panel, cells, maps.grid(cells, cells[f"p_{fate}"]), cmap=shades, vmin=0, vmax=1
@@ -42,7 +40,7 @@ def draw(
             if fate == "tolerant":
                 unknown = cells[(cells["stiff"] > 0) | cells["marginal"]]
                 handles += maps.mark_cells(panel, unknown, "x", "stiff or marginal")
-                handles += _draw_esa_borders(panel, fate_map_esa[fate_map_esa["size"] == size])
+                handles += maps.draw_esa_borders(panel, fate_map_esa[fate_map_esa["size"] == size])
             else:
                 coexisting = cycle_map["has_cycle"] & cycle_map["phase"].isin(["I", "III"])
                 maps.hatch(panel, cycle_map, coexisting, _HATCH, style.INK)
@@ -57,31 +55,13 @@ def draw(
     handles.append(
         Patch(fc="none", ec=style.INK, lw=0, hatch=_HATCH, label="cycle beside a stable response")
     )
-    handles.append(Patch(fc=_NO_START, label="no tolerant point to start on"))
+    handles.append(Patch(fc=maps.NO_START, label="no tolerant point to start on"))
     style.legend_below(figure, 4, handles)
     return figure
 
 
-def _draw_esa_borders(axes: Axes, esa: DataFrame) -> list[Line2D]:
-    shape = (esa.attrs["settings"]["esa_cells"],) * 2
-    for theory, (_, colour) in _ESA.items():
-        tolerant = esa[f"phase_{theory}"].isin(["II", "III"]).to_numpy().reshape(shape)
-        if 0 < tolerant.mean() < 1:
-            axes.contour(
-                tolerant,
-                [0.5],
-                extent=maps.extent(esa),
-                origin="lower",
-                colors=colour,
-                linewidths=0.8,
-            )
-    return [
-        Line2D([], [], color=colour, label=f"ESA border, {name}") for name, colour in _ESA.values()
-    ]
-
-
 def _write_scores(axes: Axes, scores: DataFrame) -> None:
-    names = {"mean_field": "mean field"} | {theory: name for theory, (name, _) in _ESA.items()}
+    names = {"mean_field": "mean field"} | {theory: name for theory, (name, _) in maps.ESA.items()}
     if not scores["runs"].any():
         return
     rows: list[tuple[str, ...]] = [("tolerance:", "right", "balanced")]

@@ -38,6 +38,7 @@ class Gathering(TableStage):
     """An experiment's tables, for the run's own config or for one scenario."""
 
     scenario: str | None = None
+    on_request: bool = False
 
     @property
     def outputs(self) -> dict[str, str]:
@@ -56,6 +57,10 @@ class Gathering(TableStage):
     def lacks(self) -> str:
         is_planned = self.name in self.plan.configured[self.scenario]
         return "" if is_planned else "the config has no own_model.file"
+
+    @property
+    def is_wanted(self) -> bool:
+        return super().is_wanted and not self.on_request
 
     @property
     def configured(self) -> Planned:
@@ -126,10 +131,10 @@ class Gathering(TableStage):
 class Experiment:
     """Snakemake calls these functions while it builds the graph, for the files that are wanted."""
 
-    def __init__(self, plan: Plan, name: str) -> None:
+    def __init__(self, plan: Plan, name: str, on_request: bool) -> None:
         self.plan, self.name = plan, name
         self.gatherings = {
-            scenario: Gathering(plan, name, scenario) for scenario in plan.configured
+            scenario: Gathering(plan, name, scenario, on_request) for scenario in plan.configured
         }
         self._tasks: dict[str, Task] = {}
 

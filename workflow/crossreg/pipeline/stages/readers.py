@@ -78,6 +78,10 @@ class Figure(Reader):
         return next((stage.lacks for stage in self.sources if stage.lacks), "")
 
     @property
+    def is_wanted(self) -> bool:
+        return all(stage.is_wanted for stage in self.sources)
+
+    @property
     def skipped(self) -> str:
         return next((stage.skipped for stage in self.sources if stage.skipped), "")
 
@@ -129,13 +133,13 @@ class Report(Reader):
     def describe(self) -> dict[str, Any]:
         own = Path(self.rule.benchmark).parent
         shared = own.parents[1] / own.name if self.plan.config.scenario else own
-        stages = [stage for stage in (*self.plan.figures, *self.plan.gatherings) if not stage.lacks]
+        stages = [stage for stage in (*self.plan.figures, *self.plan.gatherings) if stage.is_wanted]
         return {
             "config": self.plan.config.model_dump(mode="json", exclude={"limits"}),
             "claims": [self.rule.input.claims, self.plan.claims.fingerprint],
             "findings": [self.rule.input.findings, self.plan.claims.fingerprint],
             "figures": {f.outputs["png"]: [s.name for s in f.sources] for f in self.figures},
-            "experiments": [s.planned.to_json() for s in self.plan.gatherings if not s.skipped],
+            "experiments": [s.planned.to_json() for s in self.plan.made(self.plan.gatherings)],
             "skipped": [[stage.name, stage.skipped] for stage in stages if stage.skipped],
             "benchmarks": [str(shared), str(own)],
         }

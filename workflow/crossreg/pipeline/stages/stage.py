@@ -67,6 +67,11 @@ class Stage(ABC):
         return ""
 
     @property
+    def is_wanted(self) -> bool:
+        """Whether the default target and the report include it."""
+        return not self.lacks
+
+    @property
     def skipped(self) -> str:
         """Why its outputs cannot be made, if they cannot."""
         return self.lacks

@@ -1,0 +1,63 @@
+"""The exact lifetime of tolerance, as a row of a table."""
+
+from typing import Any
+
+import numpy as np
+
+from crossreg.experiments.setup import Model, build
+from crossreg.experiments.task import Cost
+from crossreg.experiments.values import Count, Section, Share
+from crossreg.methods.master_equation.cost import Needs
+from crossreg.methods.master_equation.lattice import Lattice
+from crossreg.methods.master_equation.passage import first_passage, free_counts
+from crossreg.methods.master_equation.result import Unresolvable
+from crossreg.methods.master_equation.search import first_box
+from crossreg.model.network import Network
+from crossreg.table import Columns, columns
+
+_KEYS = ("mean_time", "p_lost_r", "p_lost_e", "decay_rate", "truncation_error", "rounding_error")
+_PILOT_SECONDS, _PILOT_MB = 1.5, 300
+
+
+class Solver(Section):
+    tolerance: Share
+    """Largest truncation error of the master equation."""
+    max_states: Count
+    """Largest state space of the master equation. A larger one keeps a row with the reason."""
+    max_factored_states: Count = 400_000
+    """The same where factors must be kept: for a decay rate, and with over two free counts."""
+
+    def limits(self) -> dict[str, Any]:
+        return self.model_dump(include=set(Solver.model_fields))
+
+
+def unsolved(reason: str) -> Columns:
+    return columns(**dict.fromkeys(_KEYS, np.nan), states=0, refusal=reason)
+
+
+def solve(
+    network: Network, tolerance: float, max_states: int, max_factored_states: int, decay: bool
+) -> Columns:
+    most = max_states if free_counts(network) <= 2 else min(max_states, max_factored_states)
+    try:
+        result = first_passage(network, ("R", "E"), tolerance, most)
+        rate = result.decay_rate if decay and result.state_count <= max_factored_states else np.nan
+    except Unresolvable as refusal:
+        return unsolved(str(refusal))
+    values = [result.mean_time, *result.exit_probability.values(), rate]
+    values += [result.truncation_error, result.rounding_error]
+    return columns(**dict(zip(_KEYS, values, strict=True)), states=result.state_count, refusal="")
+
+
+def cost_of(model: Model, settings: Solver, solutions: int = 1) -> Cost:
+    network = build(model)
+    factored = min(settings.max_states, settings.max_factored_states)
+    if (free := free_counts(network)) > 2:
+        seconds, memory = 6e-8 * factored**1.5, 0.0
+    else:
+        lattice = Lattice.of(network, [network.species_index(key) for key in "ER"], free)
+        # The domain is a part of a larger box, and about as large as the first.
+        states = min(first_box(lattice).sites, settings.max_states)
+        seconds = _PILOT_SECONDS + Needs.roughly(lattice, states).seconds
+        memory = Needs.roughly(lattice, min(4 * states, settings.max_states)).megabytes
+    return Cost(0, solutions * seconds, max(memory, _PILOT_MB, 1.6e-3 * factored))
