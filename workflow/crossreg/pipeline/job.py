@@ -129,7 +129,9 @@ def main() -> int:
     # Snakemake names the log of a failed job but does not show it.
     sys.stderr.write(failure)
     try:
-        args.log.write_text(f"{args.kind} {json.dumps(args.job)}\n{failure or 'done'}\n", "utf-8")
+        loaded = sorted(name for name in sys.modules if name.startswith("crossreg."))
+        lines = [f"{args.kind} {json.dumps(args.job)}", " ".join(["loaded", *loaded])]
+        args.log.write_text("\n".join([*lines, failure or "done", ""]), "utf-8")
     except OSError as error:
         print(f"Warning: cannot write {args.log}: {error.strerror}", file=sys.stderr)
     return 1 if failure else 0

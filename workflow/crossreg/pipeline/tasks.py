@@ -97,7 +97,9 @@ class Planned:
     @cached_property
     def fingerprint(self) -> str:
         """Of the gathered tables. Settings determine their adapted form, so it need not wait."""
-        return fingerprint(self.to_json(), code_fingerprint(EXPERIMENTS[self.key], STORAGE))
+        return fingerprint(
+            self.to_json(), code_fingerprint(EXPERIMENTS[self.key], __name__, STORAGE)
+        )
 
     def adapted(self) -> Planned:
         """With the settings that suit the model. Raises Absent if there are none."""

@@ -17,7 +17,6 @@ from crossreg.experiments.following import Absent
 from crossreg.experiments.task import Task
 from crossreg.io.atomic import atomic_path
 from crossreg.pipeline import freshness, warm_up
-from crossreg.pipeline.fingerprint import code_fingerprint, fingerprint
 from crossreg.pipeline.stages.stage import TableStage, exit_on_error, minutes
 from crossreg.pipeline.tasks import (
     JOB_MEMORY_MB,
@@ -78,8 +77,7 @@ class Gathering(TableStage):
         if not self.configured.follows:
             return self.configured
         # The search takes seconds, and each job on a cluster must come to the same result.
-        key = fingerprint(self.fingerprint, code_fingerprint(Planned.__module__))
-        memo = Path(freshness.STATE, "adapted", f"{key}.json")
+        memo = Path(freshness.STATE, "adapted", f"{self.fingerprint}.json")
         try:
             stored = json.loads(memo.read_bytes())
         except (OSError, ValueError):
