@@ -30,14 +30,15 @@ def ask(tmp_path):
 def test_config_sources(ask, tmp_path):
     for name in "abc":
         (tmp_path / f"{name}.yaml").write_text("x: 1")
-    (tmp_path / "inner.smk").write_text(f"{IMPORT}found = internals.config_sources(workflow)")
-    (files, values), in_module = ask(
+    (tmp_path / "inner.smk").write_text(f"{IMPORT}found = internals.is_module(workflow)")
+    (files, values, texts), modules = ask(
         "configfile: 'a.yaml'\nsay(internals.config_sources(workflow))\n"
-        "module inner:\n    snakefile: 'inner.smk'\nuse rule * from inner\nsay(inner.found)",
-        *("--list-rules", "--configfile", "c.yaml", "b.yaml", "--config", "yy=2"),
+        "module inner:\n    snakefile: 'inner.smk'\nuse rule * from inner\n"
+        "say([internals.is_module(workflow), inner.found])",
+        *("--list-rules", "--configfile", "c.yaml", "b.yaml", "--config", "yy=02"),
     )
-    assert ([file[-6:] for file in files], values) == (["a.yaml", "c.yaml", "b.yaml"], {"yy": 2})
-    assert in_module is None
+    assert [file[-6:] for file in files] == ["a.yaml", "c.yaml", "b.yaml"]
+    assert (values, texts, modules) == ({"yy": 2}, {"yy": "02"}, [False, True])
 
 
 @pytest.mark.parametrize("words", [[], ["--software-deployment-method", "conda"]])

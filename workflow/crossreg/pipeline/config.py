@@ -128,7 +128,9 @@ WholeConfig = create_model("WholeConfig", __base__=Config, **_FIELDS)
 
 def load_config(*layers: Mapping[str, Any]) -> Config:
     """The default config, overridden by each layer in turn. Lists are replaced, not merged."""
-    merged = merge([read_yaml(CONFIGS / "config.yaml"), *layers])
+    if not (defaults := read_yaml(CONFIGS / "config.yaml")):
+        raise InputError(f"{CONFIGS / 'config.yaml'} is empty, but has to hold the defaults")
+    merged = merge([defaults, *layers])
     try:
         return WholeConfig.model_validate(merged)
     except ValidationError as error:
@@ -163,6 +165,8 @@ def explain(error: ValidationError) -> str:
             cause = "must be a group of keys"
         case "tuple_type" | "list_type":
             cause = "must be a list in square brackets"
+        case "string_type" if isinstance(value, bool):
+            cause = "must be text; YAML takes NO, on and the like for truth values, unless quoted"
         case "too_short":
             cause = "is empty"
         case "too_long":

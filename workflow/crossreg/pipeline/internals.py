@@ -4,16 +4,25 @@ import base64
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 
-def config_sources(workflow: Any) -> tuple[list[Path], dict[str, Any]] | None:
-    """The config files, in rising priority, and the values of --config; None in a module."""
-    if not workflow.modifier.is_main_snakefile():
-        return None
+class ConfigSources(NamedTuple):
+    files: list[Path]  # in rising priority
+    values: dict[str, Any]  # of --config
+    texts: dict[str, str]  # the same, as typed
+
+
+def config_sources(workflow: Any) -> ConfigSources:
     given = workflow.config_settings
     declared = [path for path in map(Path, workflow.configfiles) if path not in given.configfiles]
-    return [*declared, *given.configfiles], given.config
+    entries = (entry.partition("=") for entry in given.config_args or ())
+    texts = {key: text.strip("'\"") for key, _, text in entries}
+    return ConfigSources([*declared, *given.configfiles], given.config, texts)
+
+
+def is_module(workflow: Any) -> bool:
+    return not workflow.modifier.is_main_snakefile()
 
 
 def uses_conda(workflow: Any) -> bool:

@@ -18,8 +18,9 @@ snakemake --cores 2 --config 'spectrum={runs: 12000}' scenario=more-runs
 
 Numbers may be quoted or in any exponent form (`1e-5`, `6e3`). A wrong key or value stops the
 workflow before any job, with the key and the cause. Editors can check a file against
-`config.schema.json`. Snakemake opens a `--configfile` before crossreg does, so one
-that is empty, not UTF-8 or not YAML at all gets Snakemake's message.
+`config.schema.json`. `crossreg run` also reads a file that is empty or UTF-16, and a target
+that follows `--configfile`. Plain `snakemake` opens such a file before crossreg can, and stops with
+its own message, so there put targets first.
 
 `make reference` writes that schema and this page from the code.
 """

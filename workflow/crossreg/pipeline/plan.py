@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from crossreg.errors import inside
 from crossreg.locations import PACKAGE
 from crossreg.pipeline import internals
-from crossreg.pipeline.config import load_config, load_config_files
+from crossreg.pipeline.config_sources import read_config
 from crossreg.pipeline.outdated import set_aside
 from crossreg.pipeline.recovery import recover_from_kill
 from crossreg.pipeline.scenarios import chosen_scenario, scenarios_of
@@ -25,12 +25,9 @@ S = TypeVar("S", bound=Stage)
 class Plan:
     def __init__(self, workflow: Any, config: dict[str, Any], rules: Any) -> None:
         """Validate the config, and complete it in place for Snakemake's report."""
-        # Snakemake's own reading keeps the last of two equal keys, and takes 010 for 8.
-        sources = internals.config_sources(workflow)
+        self.notices: list[str] = []
         with exit_on_error():
-            self.config = chosen_scenario(
-                load_config_files(*sources) if sources else load_config(config)
-            )
+            self.config = chosen_scenario(read_config(workflow, config, self.say))
             self.scenarios = scenarios_of(self.config)
             # By scenario; None stands for the run's own config.
             self.configured: dict[str | None, dict[str, Planned]] = {
@@ -46,7 +43,6 @@ class Plan:
         self.comparisons: list[Comparison] = []
         self.figures: list[Figure] = []
         self.claims, self.report = Claims(self, "claims"), Report(self, "report")
-        self.notices: list[str] = []
 
         uses_conda = internals.uses_conda(workflow)
         os.environ["CROSSREG_PYTHON"] = "python" if uses_conda else sys.executable
