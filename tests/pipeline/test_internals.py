@@ -57,14 +57,12 @@ def test_make_default_target(ask):
     assert set(ask(f"{rules}internals.make_default_target(workflow, rules.b)")) == {"b"}
 
 
-def test_locks_and_incomplete_outputs_of_a_running_job(ask, tmp_path):
-    (tmp_path / "watch.py").write_text(
-        f"{IMPORT}held = [p.read_text().split() for lock in internals.locks() for p in lock]\n"
-        "marked = [[str(out), mark.exists()] for out, mark in internals.incomplete_outputs()]\n"
-        "print('said', json.dumps([held, marked]), file=open('said', 'a'))"
-    )
-    rule = f"rule a:\n    input: 'watch.py'\n    output: touch('a')\n    shell: {sys.executable!r}"
-    assert ask(f"{rule} + ' watch.py'") == [[[["watch.py"], ["a"]], [["a", True]]]]
+@pytest.mark.parametrize(
+    ("words", "watched"), [([], True), (["-n"], False), (["--verbose"], False)]
+)
+def test_is_watched(ask, words, watched):
+    said = "say([internals.is_watched(workflow), len(internals.terminal_handlers())])"
+    assert ask(said, "--list-rules", *words) == [[watched, 1]]
 
 
 def test_no_other_file_reaches_into_snakemake():

@@ -10,13 +10,13 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from crossreg.codegen.cache import load
 from crossreg.errors import CrossregError
-from crossreg.locations import PACKAGE
 
 
 def bind_kernel(module: str, work: Any) -> Callable[[], int]:
@@ -46,11 +46,15 @@ def bind_kernel(module: str, work: Any) -> Callable[[], int]:
 def _translate(recipe: str) -> str:
     """Run numba in a process of its own, where the caller's numba settings do not apply."""
     environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
-    search_path = [str(PACKAGE.parent), *filter(None, sys.path)]
     # The cache optimises the code, once and as a whole.
-    environment |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(search_path)}
+    environment |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(_search_path())}
     command = [sys.executable, "-P", "-m", "crossreg.codegen.translate", recipe]
     result = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     if result.returncode:
         raise CrossregError(f"numba could not compile a kernel:\n{result.stderr}")
     return result.stdout
+
+
+def _search_path() -> list[str]:
+    """Links are not followed: beside a linked package may be the libraries of another Python."""
+    return [str(Path(__file__).absolute().parents[2]), *filter(None, sys.path)]

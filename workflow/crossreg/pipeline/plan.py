@@ -1,14 +1,12 @@
 """What the rules ask of Python: for one config, the tasks, fingerprints and resources."""
 
-import os
 import sys
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, TypeVar
 
 from crossreg.errors import inside
-from crossreg.locations import PACKAGE
-from crossreg.pipeline import internals
+from crossreg.pipeline import internals, job_environment
 from crossreg.pipeline.config_sources import read_config
 from crossreg.pipeline.outdated import set_aside
 from crossreg.pipeline.recovery import recover_from_kill
@@ -44,12 +42,9 @@ class Plan:
         self.figures: list[Figure] = []
         self.claims, self.report = Claims(self, "claims"), Report(self, "report")
 
-        uses_conda = internals.uses_conda(workflow)
-        os.environ["CROSSREG_PYTHON"] = "python" if uses_conda else sys.executable
-        search_path = [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
-        os.environ["CROSSREG_PYTHONPATH"] = os.pathsep.join(filter(None, search_path))
+        job_environment.export(internals.uses_conda(workflow))
         if internals.is_main_process(workflow):
-            recover_from_kill()
+            internals.before_the_graph(workflow, _prepare_run)
 
     def experiment(self, key: str, on_request: bool = False) -> Experiment:
         """The experiment whose tables the rule `gather_<key>` makes.
@@ -108,3 +103,8 @@ class Plan:
         """They have scrolled out of sight by the end of a run."""
         if self.notices:
             print("\nAbout this run:", *self.notices, sep="\n  ", file=sys.stderr)
+
+
+def _prepare_run(workflow: Any) -> None:
+    internals.quote_status_command(workflow)
+    recover_from_kill(workflow)

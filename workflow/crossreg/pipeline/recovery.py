@@ -1,43 +1,27 @@
 """Resuming after a run was killed, without `--unlock` or `--rerun-incomplete`."""
 
-from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 from crossreg.pipeline import freshness, internals
-
-_held_until_exit: list[IO[str]] = []
-
-
-def recover_from_kill() -> None:
-    """Every run holds a shared lock, which the system releases when the process dies.
-
-    Whoever gets that lock exclusively is alone, so what Snakemake has on record about running jobs
-    is left over. On a file system without locks nothing is touched.
-    """
-    with suppress(OSError, ImportError):
-        import fcntl
-
-        Path(freshness.STATE).mkdir(parents=True, exist_ok=True)
-        alive = Path(freshness.STATE, "alive").open("a+")  # noqa: SIM115
-        _held_until_exit.append(alive)
-        with suppress(OSError):
-            fcntl.flock(alive, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            _drop_locks()
-            _accept_finished_outputs()
-        fcntl.flock(alive, fcntl.LOCK_SH)
+from crossreg.pipeline.run_records import OwnRecord, recorded_runs
 
 
-def _drop_locks() -> None:
-    for lock in internals.locks():
-        held = "".join(path.read_text() for path in lock)
-        if freshness.STATE in held or "results/chunks/" in held:
-            for path in lock:
-                path.unlink(missing_ok=True)
+def recover_from_kill(workflow: Any) -> None:
+    """Release the locks that a run of ours has signed, if that run has provably ended."""
+    records, own = internals.Records(workflow), OwnRecord()
+    ended = [run for run in recorded_runs() if run.has_ended]
+    for run in ended:
+        records.release(run.token, run.taken)
+        # Outputs are written atomically, so one that exists is complete.
+        for output in records.unfinished(run.taken.get("output", ())):
+            if "results" in Path(output).parts and freshness.holds(Path(output), "crossreg"):
+                records.mark_finished(output)
 
+    def taking(kind: str, files: list[str]) -> None:
+        own.note(kind, files)
+        # The latest record stays, so that `prune` spares the chunks of an unfinished run.
+        for run in ended:
+            run.path.unlink(missing_ok=True)
 
-def _accept_finished_outputs() -> None:
-    """Outputs are written atomically, so one that exists is complete."""
-    for output, marker in internals.incomplete_outputs():
-        if "results" in output.parts and freshness.holds(output, "crossreg"):
-            marker.unlink()
+    records.sign_locks(own.run.token, taking)

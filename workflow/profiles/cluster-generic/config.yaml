@@ -1,5 +1,5 @@
 # snakemake --profile workflow/profiles/cluster-generic
-# Needs `pip install -e '.[cluster]'`. Put your scheduler's commands here and in status.sh.
+# Needs `pip install -e '.[cluster]'`. Put your scheduler's commands here, in status.sh and in cancel.sh.
 # For PBS, for example:
 #   qsub -V -l ncpus={threads},mem={resources.mem_mb}mb,walltime=00:{resources.runtime}:00
 executor: cluster-generic
@@ -8,7 +8,7 @@ cluster-generic-submit-cmd: >-
   sbatch --parsable --cpus-per-task={threads} --mem={resources.mem_mb} --time={resources.runtime}
   --output=results/logs/cluster-%j.log
 cluster-generic-status-cmd: status.sh
-cluster-generic-cancel-cmd: scancel
+cluster-generic-cancel-cmd: cancel.sh
 jobs: 200
 local-cores: 2
 # Each attempt multiplies a job's memory and runtime.
