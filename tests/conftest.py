@@ -30,7 +30,9 @@ def finished(shared_folder, kernel_cache):
     with (shared_folder / "finished.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not project.root.exists():
-            Project.fresh(project.root).run()
+            printed = Project.fresh(project.root).attempt()
+            assert printed.returncode == 0, printed.stdout[-4000:]
+            (project.root / "printed.txt").write_text(printed.stdout)
     return project
 
 

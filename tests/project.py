@@ -42,9 +42,11 @@ class Project:
         return run(self.command(*words, config=config), self.root, env)
 
     def run(self, *words, **options):
+        """What it printed, and then its log, which names every job."""
         result = self.attempt(*words, **options)
         assert result.returncode == 0, result.stdout[-4000:]
-        return result.stdout
+        logs = re.findall(r"^Complete log\(s\): (.*)", result.stdout, re.MULTILINE)
+        return result.stdout + "".join(Path(path).read_text() for path in logs)
 
     def pending(self, *words, **options):
         return jobs_in(self.run(*words, "--dry-run", **options))

@@ -66,4 +66,5 @@ def test_damaged_files_are_reported_by_name(project):
     assert result.returncode != 0
     assert f"{TABLE} is truncated" in result.stdout
     assert f"{second.name} holds the result of other settings" in result.stdout
+    assert "Error in rule gather_perturbation" in result.stdout
     assert "Traceback" not in result.stdout

@@ -13,7 +13,8 @@ TABLE = "results/tables/spectrum.parquet"
 
 
 def test_a_second_run_does_nothing_even_after_the_project_has_moved(project):
-    assert "Nothing to be done" in project.run()
+    log = project.run()
+    assert log.index("Nothing to be done") < log.index("The report is results/report.html")
 
 
 def test_comments_and_spelling_rerun_nothing(project):

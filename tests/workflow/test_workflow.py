@@ -129,3 +129,10 @@ def test_the_exact_map_is_made_on_request_and_leaves_the_report_alone(project):
     project.run("gather_rays", "--forcerun", "gather_rays", config="lifetime_map: {size: 0.04}")
     assert (project.root / "results/_outdated/extra_lifetime_map.png").exists()
     assert (project.root / "results/report.html").exists()
+
+
+def test_a_run_shows_its_progress_and_ends_with_the_report(finished):
+    lines = (finished.root / "printed.txt").read_text().splitlines()
+    assert len(lines) < 80
+    assert sum(bool(re.search(r" \d+ of \d+ jobs  \w+$", line)) for line in lines) == 50
+    assert "The report is results/report.html." in lines[-5:]

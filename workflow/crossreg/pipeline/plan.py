@@ -3,12 +3,14 @@
 import sys
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 from crossreg.errors import inside
 from crossreg.pipeline import internals, job_environment
 from crossreg.pipeline.config_sources import read_config
 from crossreg.pipeline.outdated import set_aside
+from crossreg.pipeline.progress import Progress
 from crossreg.pipeline.recovery import recover_from_kill
 from crossreg.pipeline.scenarios import chosen_scenario, scenarios_of
 from crossreg.pipeline.stages.comparison import Comparison
@@ -45,6 +47,9 @@ class Plan:
         job_environment.export(internals.uses_conda(workflow))
         if internals.is_main_process(workflow):
             internals.before_the_graph(workflow, _prepare_run)
+            if internals.is_watched(workflow) and not internals.is_module(workflow):
+                for handler in internals.terminal_handlers():
+                    handler.addFilter(Progress(self.say_where_results_are))
 
     def experiment(self, key: str, on_request: bool = False) -> Experiment:
         """The experiment whose tables the rule `gather_<key>` makes.
@@ -103,6 +108,14 @@ class Plan:
         """They have scrolled out of sight by the end of a run."""
         if self.notices:
             print("\nAbout this run:", *self.notices, sep="\n  ", file=sys.stderr)
+
+    def say_where_results_are(self) -> None:
+        page = Path(self.report.outputs["page"])
+        places = [f"The report is {page}."] if page.is_file() else []
+        for name in ("figures", "tables"):
+            if (page.parent / name).is_dir():
+                places.append(f"The {name} are in {page.parent / name}/.")
+        print("", *places, sep="\n", file=sys.stderr)
 
 
 def _prepare_run(workflow: Any) -> None:
