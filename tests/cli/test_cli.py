@@ -1,13 +1,19 @@
 import json
 import shlex
+import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from crossreg import __version__, cross_regulation, read_table, simulate
 from crossreg.cli import simulate as simulate_command
 from crossreg.cli.main import main
+from crossreg.cli.plot import Plot
+from crossreg.pipeline.run_records import OwnRecord
+from project import run
 
 
 @pytest.fixture
@@ -87,6 +93,11 @@ def test_simulate_streams_the_same_runs_as_the_library(cli, monkeypatch, cores):
         ("lifetime brusselator", "say with --until"),
         ("lifetime --tolerance 0", "tolerance must be above 0"),
         ("lifetime --max-states 1e4", "GB and"),
+        ("simulate --out f.xlsx", "cannot write .xlsx; use .parquet or .csv"),
+        ("simulate --plot f.parquet", "use .png"),
+        ("export --out m.YAML", "cannot write .YAML; use .xml"),
+        ("analyze --set ψ_r=1 --set psi_r=2", "given twice"),
+        ("prune", "results/chunks does not exist"),
         ("simulate --init e=1", "did you mean 'E'"),
         ("simulate --init E=-1", "initial count of E"),
         ("simulate --init E=1.5", "initial count of E"),
@@ -152,3 +163,62 @@ def test_lifetime(cli):
     assert result["exit_probability"] == pytest.approx({"E": 0.583043, "R": 0.416957}, abs=1e-6)
     write_model({"X": 2, "Y": 1}, "X -> 0 : X", "Y -> 0 : Y")
     assert "until X is 0: 1.5\n" in cli("lifetime m.yaml --until X")[1]
+
+
+@pytest.mark.parametrize(("name", "delimiter"), [("f.csv", ","), ("f.TSV", "\t")])
+def test_simulate_follows_the_extension(cli, monkeypatch, name, delimiter):
+    monkeypatch.setattr(simulate_command, "_VALUES_IN_A_BATCH", 400)
+    for out in (name, "f"):
+        assert cli(f"simulate --runs 40 --t-end 0.1 --points 7 --out {out}")[0] == 0
+    written = pd.read_csv(name, sep=delimiter, float_precision="round_trip")
+    pd.testing.assert_frame_equal(written, read_table("f").to_pandas(), check_exact=True)
+
+
+def test_the_plot_has_the_moments_of_all_runs(cli):
+    network, times = cross_regulation(), np.linspace(0, 1, 3)
+    plot, whole = Plot(network, times), simulate(network, t_end=1, seed=1, runs=9, times=times)
+    for runs in (range(2), range(2, 9)):
+        plot.add(simulate(network, t_end=1, seed=1, runs=runs, times=times))
+    tables = plot.tables()
+    np.testing.assert_allclose(tables["mean"]["R"], whole["R"].mean(axis=0))
+    np.testing.assert_allclose(tables["spread"]["E"], whole["E"].std(axis=0, ddof=1))
+    np.testing.assert_array_equal(tables["runs"]["E"], whole["E"][:5].ravel())
+    assert cli("simulate --runs 3 --t-end 1 --plot p.png")[0] == 0
+    assert Path("p.png").read_bytes()[1:4] == b"PNG"
+
+
+def test_greek_letters_on_an_ascii_terminal(tmp_path):
+    words = ["simulate", "--set", "ψ_r=2", "--runs", "2", "--t-end", "1", "--out", "ψ.parquet"]
+    result = run(
+        [sys.executable, "-m", "crossreg", *words], tmp_path, {"PYTHONIOENCODING": "ascii"}
+    )
+    assert ("+/-" in result.stdout, result.stdout[-18:]) == (True, "Wrote psi.parquet\n")
+    assert read_table(tmp_path / "ψ.parquet").settings["parameters"]["psi_r"] == 2
+
+
+def test_prune_removes_what_no_table_uses(cli, project, monkeypatch):
+    monkeypatch.chdir(project.root)
+    shutil.rmtree(".snakemake")
+    before = set(Path("results/chunks").glob("*/*"))
+    stray = Path("results/chunks/cycle_map/rows0-8-0123456789abcdef.parquet")
+    stray.touch()
+    Path("results/old/tables").mkdir(parents=True)
+    Path("results/tables/rays.parquet").rename("results/old/tables/rays.parquet")
+    Path("results/tables/spectrum.parquet").unlink()
+    Path("results/tables/perturbation.parquet").write_text("damaged")
+    going = {stray, *Path("results/chunks/spectrum").iterdir()}
+    _, out, err = cli("prune --dry-run")
+    assert set(map(Path, out.splitlines()[:-1])) == going
+    assert ("keeping all chunks of perturbation" in err, stray.exists()) == (True, True)
+    assert cli("prune")[1].startswith("Removed 3 chunk(s)")
+    assert set(Path("results/chunks").glob("*/*")) == before - going
+
+
+def test_prune_spares_the_chunks_of_the_latest_run(cli, project, monkeypatch):
+    monkeypatch.chdir(project.root)
+    shutil.rmtree("results/tables")
+    assert cli("prune")[1].startswith("Removed 0 chunk(s)")
+    record = OwnRecord()
+    record.note("input", [])
+    assert "a workflow is running" in cli("prune")[2]
+    record._file.close()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from test_kernel import assert_matches_reference
 
-from crossreg import Kick, SimulationError, first_passage, simulate
+from crossreg import InputError, Kick, SimulationError, first_passage, simulate
 from crossreg.methods.gillespie import runaway
 from networks import assert_mean, network_of
 
@@ -77,3 +77,10 @@ def test_growth_that_ends_is_no_explosion(impatient, reaction, options):
     network = network_of({"Y": 5e6, "X": 100}, reaction)
     result = simulate(network, t_end=100, seed=1, **options)
     assert np.all(result.events > 4e6)
+
+
+@pytest.mark.parametrize(("key", "message"), [("X", "no samples"), ("x", "did you mean 'X'")])
+def test_samples_that_do_not_exist_are_explained(key, message):
+    runs = simulate(network_of({"X": 1}, "X -> 0 : X"), t_end=1, seed=1)
+    with pytest.raises(InputError, match=message):
+        runs[key]

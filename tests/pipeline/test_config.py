@@ -11,6 +11,7 @@ from crossreg.cli.config import override_schema
 from crossreg.locations import CONFIGS
 from crossreg.pipeline.config import load_config, load_config_files
 from crossreg.pipeline.key_reference import key_reference
+from crossreg.pipeline.scenarios import scenarios_of, swept_value
 from crossreg.pipeline.tasks import plan_experiments
 
 CLEAN = "spectrum:\n  runs: 7000\n  psi_e: 200.0\nparameter_sets:\n  map:\n    q_e: 0.00001\n"
@@ -127,3 +128,11 @@ def test_generated_files_are_current():
     """`make reference` rewrites them."""
     assert json.loads((CONFIGS / "config.schema.json").read_text()) == override_schema()
     assert (CONFIGS / "README.md").read_text() == key_reference()
+
+
+def test_greek_letters_stand_for_their_names(load):
+    greek = "spectrum: {ψ_e: 200}\nparameter_sets: {map: {Ω_r: 5}}\nescape: {ψ_r: 2}"
+    config = load(greek + "\nlifetimes: {points: [{ψ_r: 1, ψ_e: 3}]}\nsweep: {escape.ψ_e: [7]}")
+    (swept,) = scenarios_of(config).values()
+    assert (config.spectrum.psi_e, config.parameter_sets["map"].omega_r) == (200, 5)
+    assert (config.lifetimes.points[0].psi_e, swept_value(swept.config, "escape.ψ_e")) == (3, 7)

@@ -34,7 +34,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     """A hint to put after "unknown name": the nearest known name, or else a list of them."""
     names = sorted(known)
     by_lower_case = {candidate.lower(): candidate for candidate in names}
-    nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1)
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     if nearest:
         return f"did you mean '{by_lower_case[nearest[0]]}'?"
     return f"known are {', '.join(names[:30]) or 'none'}{', ...' if len(names) > 30 else ''}"

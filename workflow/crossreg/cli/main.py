@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from crossreg import __version__
+from crossreg.cli.terminal import accept_any_text
 from crossreg.errors import CrossregError
 from crossreg.io.numbers import read_real, read_whole
 
@@ -20,7 +21,7 @@ _EXAMPLES = {
   crossreg analyze my-model.yaml""",
     "simulate": """\
   crossreg simulate --init E=1331 --init R=2454 --runs 1000 --t-end 200 --out runs.parquet
-  crossreg simulate --set psi_r=2.2 --set psi_e=11 --t-end 300 --points 3001 --out cycle.parquet
+  crossreg simulate --set psi_r=2.2 --set psi_e=11 --t-end 300 --points 3001 --plot cycle.png
   crossreg simulate my-model.xml --runs 1e5 --cores 8 --out many.parquet""",
     "lifetime": """\
   crossreg lifetime --init E=1331 --init R=2454
@@ -33,6 +34,9 @@ _EXAMPLES = {
   crossreg run --cores 2
   crossreg run --cores 2 paper --configfile my.yaml
   crossreg run --cores 2 --config 'spectrum={runs: 12000}'""",
+    "prune": """\
+  crossreg prune --dry-run
+  crossreg prune""",
     "config": """\
   crossreg config > my.yaml
   crossreg config quick > quick.yaml""",
@@ -40,6 +44,7 @@ _EXAMPLES = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    accept_any_text()
     words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
         args = argparse.Namespace(command="run", options=words[1:])
@@ -100,9 +105,15 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="for rates that depend on time: quicker for tall pulses, with other runs for a seed",
     )
-    simulate.add_argument(
-        "--out", metavar="F.parquet", type=Path, help="write the columns run, time and the species"
-    )
+    for flag, form, meaning in [
+        ("--out", "F.parquet", "write the columns run, time and the species; also .csv or .tsv"),
+        (
+            "--plot",
+            "F.png",
+            "draw runs, their mean and band, and the mean field; also .pdf or .svg",
+        ),
+    ]:
+        simulate.add_argument(flag, metavar=form, type=Path, help=meaning)
 
     lifetime = command("lifetime", "solve for the exact mean time until a species is lost")
     _add_model_options(lifetime)
@@ -135,6 +146,12 @@ def _parser() -> argparse.ArgumentParser:
 
     run = command("run", "run the workflow in the current folder")
     run.add_argument("options", nargs="*", help="options and targets for snakemake")
+
+    prune = command("prune", "remove the chunks that no table uses")
+    prune.add_argument(
+        "folder", nargs="?", type=Path, default=Path("results"), help="(default: results)"
+    )
+    prune.add_argument("-n", "--dry-run", action="store_true", help="only list what would go")
 
     config = command("config", "print a config to start from, or its schema or key reference")
     config.add_argument(

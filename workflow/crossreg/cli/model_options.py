@@ -10,6 +10,14 @@ from crossreg.model.network import Network
 from crossreg.model.scale import notices_of
 from crossreg.tcells.cross_regulation import load_quietly
 
+_FORMATS = {
+    *(".parquet", ".csv", ".tsv", ".txt", ".dat", ".json", ".xls", ".xlsx", ".ods", ".html"),
+    *(".h5", ".hdf5", ".nc", ".npy", ".npz", ".mat", ".pkl", ".feather", ".arrow", ".rds"),
+    *(".gz", ".bz2", ".xz", ".zip", ".zst", ".omex"),
+    *(".xml", ".sbml", ".yaml", ".yml", ".toml", ".ant", ".antimony", ".cps", ".cellml", ".py"),
+    *(".png", ".pdf", ".svg", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".eps", ".ps", ".webp"),
+}
+
 
 def network_from(args: argparse.Namespace, for_runs: bool = False) -> Network:
     """A scale comes after --set, which is in the file's units, and before --init, which is not."""
@@ -24,12 +32,16 @@ def network_from(args: argparse.Namespace, for_runs: bool = False) -> Network:
     return network
 
 
-def check_output(args: argparse.Namespace) -> None:
-    if args.out and args.out.exists():
-        if not args.out.is_file():
-            raise InputError(f"--out {args.out} is not a regular file")
-        if Path(args.model).exists() and args.out.samefile(args.model):
-            raise InputError(f"--out {args.out} would overwrite the model")
+def check_output(flag: str, path: Path | None, model: str, suffixes: tuple[str, ...]) -> None:
+    """A suffix that names no format at all, or none, gets the first of `suffixes`."""
+    if path is None:
+        return
+    if path.exists() and not path.is_file():
+        raise InputError(f"{flag} {path} is not a regular file")
+    if path.exists() and Path(model).exists() and path.samefile(model):
+        raise InputError(f"{flag} {path} would overwrite the model")
+    if path.suffix.lower() in _FORMATS.difference(suffixes):
+        raise InputError(f"{flag} {path}: cannot write {path.suffix}; use {' or '.join(suffixes)}")
 
 
 def _assignments(flag: str, given: list[str]) -> dict[str, float]:

@@ -11,6 +11,7 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 import numpy as np
 
 from crossreg.cli.model_options import check_output, network_from
+from crossreg.cli.plot import Plot
 from crossreg.cli.progress import progress_bar
 from crossreg.errors import InputError
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, Ensemble, check_long_form, simulate
@@ -28,16 +29,25 @@ def execute(args: argparse.Namespace) -> None:
     _check(network, args)
     started, sums, events = time.perf_counter(), np.zeros((2, len(network.species))), 0
 
+    times = np.linspace(0, args.t_end, args.points)
+    plot = Plot(network, times) if args.plot else None
+
     def parts() -> Iterator[Columns]:
         nonlocal sums, events
-        for batch in _batches(network, args):
+        for batch in _batches(network, times, args):
             # Sums about the start, so that large counts do not cancel in the variance.
             change = batch.final - network.initial_state
             sums += [change.sum(axis=0), (change**2).sum(axis=0)]
             events += int(batch.events.sum())
+            if plot:
+                plot.add(batch)
             yield batch.long_form([*network.species, *network.outputs])
 
-    if args.out:
+    if args.out and args.out.suffix.lower() in (".csv", ".tsv"):
+        from crossreg.io.delimited import write_delimited
+
+        write_delimited(args.out, parts())
+    elif args.out:
         from crossreg.io.parquet import write_table
 
         settings = {
@@ -66,6 +76,9 @@ def execute(args: argparse.Namespace) -> None:
         )
         print(f"  {species} = {start + mean:.7g}{spread}")
     print(f"Wrote {args.out}" if args.out else "Give --out F.parquet to keep the trajectories.")
+    if plot:
+        plot.save(args.plot)
+        print(f"Wrote {args.plot}")
 
 
 def _width(network: Network) -> int:
@@ -77,11 +90,14 @@ def _check(network: Network, args: argparse.Namespace) -> None:
     most_points = _MOST_VALUES_IN_A_RUN // _width(network)
     if args.points > most_points:
         raise InputError(f"--points {args.points}: a run of this model has room for {most_points}")
-    check_output(args)
+    check_output("--out", args.out, args.model, (".parquet", ".csv", ".tsv"))
+    check_output("--plot", args.plot, args.model, (".png", ".pdf", ".svg"))
+    if args.plot and args.plot == args.out:
+        raise InputError(f"--out and --plot both name {args.out}")
 
 
-def _batches(network: Network, args: argparse.Namespace) -> Iterator[Ensemble]:
-    times, cores = np.linspace(0, args.t_end, args.points), min(args.cores, os.cpu_count() or 1)
+def _batches(network: Network, times: np.ndarray, args: argparse.Namespace) -> Iterator[Ensemble]:
+    cores = min(args.cores, os.cpu_count() or 1)
     fit = _VALUES_IN_A_BATCH // (args.points * _width(network))
     size = max(1, fit // DEFAULT_LANES) * DEFAULT_LANES if fit else 1
     size = min(size, -(-args.runs // cores))

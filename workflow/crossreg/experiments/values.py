@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from crossreg.errors import suggest
+from crossreg.io.greek import with_known_keys
 from crossreg.io.numbers import read_real, read_whole
 
 
@@ -42,7 +43,10 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
+        if not isinstance(given, dict):
+            return given
+        given = with_known_keys(given, cls.model_fields)
+        for key in given:
             if key not in cls.model_fields:
                 raise ValueError(f"unknown key '{key}'; {suggest(str(key), cls.model_fields)}")
         return given

@@ -11,6 +11,7 @@ from crossreg.figures.footnotes import footnotes, write_below
 from crossreg.io.atomic import atomic_path
 
 STYLE: list[str | Path] = ["default", Path(__file__).with_name("crossreg.mplstyle")]
+FORMATS = (".png", ".pdf", ".svg")
 
 
 def render(
@@ -25,11 +26,12 @@ def render(
         area = write_below(figure, footnotes(table.attrs["settings"] for table in tables.values()))
         for path in paths:
             metadata: dict[str, str | None] = {"Keywords": f"crossreg {fingerprint}"}
-            if path.suffix == ".pdf":
+            suffix = path.suffix.lower() if path.suffix.lower() in FORMATS else FORMATS[0]
+            if suffix == ".pdf":
                 metadata["CreationDate"] = None  # so that equal figures are equal files
             with atomic_path(path) as scratch:
                 figure.savefig(
-                    scratch, format=path.suffix[1:], dpi=dpi, bbox_inches=area, metadata=metadata
+                    scratch, format=suffix[1:], dpi=dpi, bbox_inches=area, metadata=metadata
                 )
             # The layout is done: every format gets the same one, and it is slow to repeat.
             figure.set_layout_engine("none")

@@ -3,12 +3,15 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from crossreg.figures.style import DENSITY, INK, SPECIES, density, time_axis
 
 # The species' colours, darkened to show on top of a run.
 _LEVELS = {"E": "#6B2F00", "R": "#003959"}
+
+_MOST_PANELS = 12
 
 
 def run_with_levels(axes: Axes, run: DataFrame, fixed_points: DataFrame) -> None:
@@ -36,3 +39,28 @@ def mark_centre(axes: Axes, fixed_points: DataFrame) -> None:
     stable = centre["stable"].iloc[0]
     label = f"{'stable' if stable else 'unstable'} {centre['shape'].iloc[0]}"
     orbit(axes, centre, marker="o", ls="", mfc=INK if stable else "white", mec=INK, label=label)
+
+
+def species_panels(species: list[str]) -> tuple[Figure, dict[str, tuple[Axes, str]]]:
+    """A panel of counts against time and a colour, for each of the first species."""
+    shown = species[:_MOST_PANELS]
+    cols = min(len(shown), 2)
+    rows = -(-len(shown) // cols)
+    width = style.COLUMN if cols == 1 else style.PAGE
+    figure, axes = style.panels(width, 0.6 + 1.9 * rows, rows, cols)
+    for unused in axes[len(shown) :]:
+        unused.remove()
+    if len(species) > len(shown):
+        figure.suptitle(f"The first {len(shown)} of {len(species)} species", fontsize="medium")
+    panels = {}
+    for index, key in enumerate(shown):
+        axes[index].set(xlabel="time $t$", ylabel=f"count of {key}")
+        panels[key] = axes[index], style.SPECIES.get(key, style.series(index)["color"])
+    return figure, panels
+
+
+def draw_mean_field(axes: Axes, solution: DataFrame, key: str) -> None:
+    if len(solution):
+        axes.plot(solution["time"], solution[key], color=style.INK, ls="--", label="mean field")
+    else:
+        axes.plot([], [], " ", label="the mean field has no solution")

@@ -36,9 +36,20 @@ def write_table(path: Path, parts: Iterable[Columns], metadata: Mapping[str, Any
 
 def read_table(path: str | Path, fingerprint: str | None = None) -> Table:
     """Read a table that crossreg wrote, and check its fingerprint if one is given."""
+    stored, metadata = _read(path, None)
+    if fingerprint and metadata.get("fingerprint") != fingerprint:
+        raise InputError(f"{path} holds the result of other settings or other code")
+    return Table({k: _to_numpy(stored[k].combine_chunks()) for k in stored.column_names}, metadata)
+
+
+def read_metadata(path: Path) -> dict[str, Any]:
+    return _read(path, [])[1]
+
+
+def _read(path: str | Path, columns: list[str] | None) -> tuple[Any, dict[str, Any]]:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            stored = file.read(use_threads=False)
+            stored = file.read(columns, use_threads=False)
         metadata = {
             key.decode().removeprefix("crossreg."): json.loads(value)
             for key, value in (stored.schema.metadata or {}).items()
@@ -52,9 +63,7 @@ def read_table(path: str | Path, fingerprint: str | None = None) -> Table:
         raise InputError(f"{path} was not written by crossreg")
     if metadata["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} has format {metadata['format_version']}: upgrade crossreg")
-    if fingerprint and metadata.get("fingerprint") != fingerprint:
-        raise InputError(f"{path} holds the result of other settings or other code")
-    return Table({k: _to_numpy(stored[k].combine_chunks()) for k in stored.column_names}, metadata)
+    return stored, metadata
 
 
 # These two go by the buffers, because pyarrow's own conversions import pandas, which is slow.

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crossreg.errors import InputError, inside, require_known
+from crossreg.io.greek import known_as, with_known_keys
 from crossreg.model.absence import guarded, may_be_undefined
 from crossreg.model.calculus import unroll_powers
 from crossreg.model.derivatives import Derivatives, Overrides
@@ -120,6 +121,7 @@ class Network:
         return cls(title, dict(species), dict(parameters), tuple(built))
 
     def with_parameters(self, /, **values: float) -> Network:
+        values = with_known_keys(values, self.parameters)
         require_known(values, self.parameters, "parameter")
         return replace(
             self,
@@ -147,6 +149,7 @@ class Network:
 
     def with_forcing(self, parameter: str, amplitude: float, omega: float) -> Network:
         """The network with `parameter` times 1 + amplitude · sin(omega · t) in every rate."""
+        parameter = known_as(parameter, self.parameters)
         require_known([parameter], self.parameters, "parameter")
         wave = ONE + name(AMPLITUDE) * Expr("sin", name(OMEGA) * name(TIME))
         forced = {name(parameter): name(parameter) * wave}

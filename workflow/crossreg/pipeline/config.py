@@ -19,6 +19,7 @@ from crossreg.experiments.values import (
     Text,
     Whole,
 )
+from crossreg.io.greek import with_known_keys
 from crossreg.io.yaml_file import read_yaml
 from crossreg.locations import CONFIGS, modules_in
 
@@ -144,7 +145,7 @@ def load_config_files(paths: Iterable[Path], overrides: Mapping[str, Any] | None
 def merge(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     merged: dict[str, Any] = {}
     for layer in layers:
-        for key, value in layer.items():
+        for key, value in with_known_keys(layer, merged).items():
             below = merged.get(key)
             if isinstance(below, dict) and (value is None or isinstance(value, Mapping)):
                 # A heading whose entries are all commented out changes nothing.

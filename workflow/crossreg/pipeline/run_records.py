@@ -17,7 +17,9 @@ _FOLDER = Path(STATE, "runs")
 class Run(NamedTuple):
     path: Path
     taken: dict[str, list[str]]  # the files of its "input" and "output" locks
-    has_ended: bool  # provably
+    # Each only where that is certain.
+    is_alive: bool
+    has_ended: bool
 
     @property
     def token(self) -> str:
@@ -28,7 +30,7 @@ class OwnRecord:
     """The run holds a lock on this file, which the system releases when the process dies."""
 
     def __init__(self) -> None:
-        self.run = Run(_FOLDER / f"{uuid.uuid4().hex}.json", {}, False)
+        self.run = Run(_FOLDER / f"{uuid.uuid4().hex}.json", {}, True, False)
         self._file: TextIO | None = None
 
     def note(self, kind: str, files: list[str]) -> None:
@@ -44,12 +46,14 @@ class OwnRecord:
             self._file.flush()
 
 
-def recorded_runs() -> Iterator[Run]:
-    for path in _FOLDER.glob("*.json"):
+def recorded_runs(folder: Path = Path()) -> Iterator[Run]:
+    for path in (folder / _FOLDER).glob("*.json"):
         with suppress(OSError, ValueError), path.open() as file:
-            stored, has_ended = json.load(file), False
-            with suppress(OSError):
+            stored, is_alive = json.load(file), False
+            try:
                 fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-                # On many clusters a lock is seen only by the host that holds it.
-                has_ended = stored["host"] == socket.gethostname()
-            yield Run(path, stored["taken"], has_ended)
+            except BlockingIOError:
+                is_alive = True
+            # On many clusters a lock is seen only by the host that holds it.
+            is_here = stored["host"] == socket.gethostname()
+            yield Run(path, stored["taken"], is_alive, is_here and not is_alive)

@@ -8,6 +8,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from crossreg.errors import InputError, suggest
+from crossreg.io.greek import known_as
 from crossreg.pipeline.config import Config, ParameterSet, load_config, merge
 
 MOST_SCENARIOS = 100
@@ -48,7 +49,7 @@ def chosen_scenario(config: Config) -> Config:
 
 def swept_value(config: Config, key: str) -> Any:
     """What a scenario has for a key of the sweep; for a parameter, what its phase map has."""
-    values = config.model_dump()
+    values, key = config.model_dump(), _spelled(key)
     if key in ParameterSet.model_fields:
         return values["parameter_sets"][values["phase_map"]["parameter_set"]][key]
     with suppress(KeyError, TypeError):
@@ -56,7 +57,13 @@ def swept_value(config: Config, key: str) -> Any:
     return config.model_parameters.get(key, math.nan)
 
 
+def _spelled(key: str) -> str:
+    names = {"psi_r", "psi_e", *ParameterSet.model_fields}
+    return ".".join(known_as(step, names) for step in key.split("."))
+
+
 def _as_config(config: Config, key: str, value: float) -> dict[str, Any]:
+    key = _spelled(key)
     if key in ParameterSet.model_fields:
         return {"parameter_sets": {name: {key: value} for name in config.parameter_sets}}
     if "." in key or key == "seed":

@@ -13,6 +13,7 @@ from crossreg.errors import InputError, inside
 from crossreg.experiments.following import Guide
 from crossreg.experiments.setup import Setup, build, source_of
 from crossreg.experiments.task import Cost, Task
+from crossreg.io.greek import known_as
 from crossreg.locations import modules_in
 from crossreg.model.scale import notices_of
 from crossreg.pipeline.fingerprint import STORAGE, call_fingerprint, code_fingerprint, fingerprint
@@ -191,7 +192,7 @@ def _own_setup(key: str, config: Config) -> Setup:
 def _paper_setup(key: str, config: Config, parameters: dict[str, float]) -> Setup:
     with inside("config: model_parameters"):
         for name in config.model_parameters:
-            if name in MAP_PARAMETERS or not config.model:
+            if known_as(name, MAP_PARAMETERS) in MAP_PARAMETERS or not config.model:
                 raise InputError(f"'{name}' is not a further parameter of a `model`")
     if not config.model:
         return Setup(key, config.seed, parameters)

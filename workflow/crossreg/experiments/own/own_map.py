@@ -19,6 +19,7 @@ from crossreg.experiments.settings import Cells, Optional
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.experiments.values import Real, Section, Text, rising
+from crossreg.io.greek import known_as
 from crossreg.methods.conservation import conservation_laws
 from crossreg.methods.fixed_points.search import MAX_SPECIES, find_roots
 from crossreg.methods.stability import UNKNOWN
@@ -57,6 +58,9 @@ def adapt(settings: Settings, guide: Guide) -> Settings:
         guide.notes.append("the map leaves out the model's events")
     axes = {}
     for i, (key, axis) in enumerate({"x": settings.x, "y": settings.y}.items()):
+        if axis:
+            name = known_as(axis.parameter, network.parameters)
+            axis = axes[key] = axis.model_copy(update={"parameter": name})
         if axis and (axis.whole or _takes_only_whole_numbers(network, axis)):
             first, last = math.ceil(axis.range[0]), math.floor(axis.range[1])
             if first >= last:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from crossreg.codegen.cache import processor
 from crossreg.codegen.kernel import bind_kernel
-from crossreg.errors import InputError
+from crossreg.errors import InputError, require_known
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.failures import explain
 from crossreg.methods.gillespie.layout import prepare
@@ -55,6 +55,8 @@ class Ensemble:
 
     def __getitem__(self, species: str) -> np.ndarray:
         """The samples of one species or output, [run, time]."""
+        require_known([species], [*self.species, *self.outputs], "species")
+        self._require_samples()
         if species in self.outputs:
             return self.outputs[species]
         return self.samples[:, :, self.species.index(species)]
@@ -69,10 +71,14 @@ class Ensemble:
 
     def to_pandas(self) -> Any:
         """A DataFrame with the columns run, time, the species and the model's outputs."""
-        if not len(self.times):
-            raise InputError("these runs have no samples: give `simulate` the sample `times`")
         check_long_form(keys := [*self.species, *self.outputs])
         return Table(self.long_form(keys)).to_pandas()
+
+    def _require_samples(self) -> None:
+        if not len(self.times):
+            raise InputError(
+                "these runs have no samples: give `simulate` the sample `times`, or read `final`"
+            )
 
 
 def check_long_form(keys: Iterable[str]) -> None:

@@ -1,0 +1,23 @@
+"""Tables as CSV or TSV, which have no room for metadata."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pyarrow as pa
+from pyarrow import csv
+
+from crossreg.io.atomic import atomic_path
+from crossreg.table import Columns
+
+DELIMITERS = {".csv": ",", ".tsv": "\t"}
+
+
+def write_delimited(path: Path, parts: Iterable[Columns]) -> None:
+    """For columns of numbers with plain names. A double keeps all of its digits."""
+    delimiter = DELIMITERS[path.suffix.lower()]
+    options = csv.WriteOptions(include_header=False, delimiter=delimiter)
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        for index, part in enumerate(parts):
+            if not index:
+                file.write(f"{delimiter.join(part)}\n".encode())
+            csv.write_csv(pa.table(part), file, options)
