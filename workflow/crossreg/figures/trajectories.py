@@ -6,7 +6,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from crossreg.figures.style import DENSITY, INK, SPECIES, density, time_axis
+from crossreg.figures.style import (
+    COLUMN,
+    DENSITY,
+    INK,
+    PAGE,
+    SPECIES,
+    density,
+    panels,
+    series,
+    time_axis,
+)
 
 # The species' colours, darkened to show on top of a run.
 _LEVELS = {"E": "#6B2F00", "R": "#003959"}
@@ -46,21 +56,21 @@ def species_panels(species: list[str]) -> tuple[Figure, dict[str, tuple[Axes, st
     shown = species[:_MOST_PANELS]
     cols = min(len(shown), 2)
     rows = -(-len(shown) // cols)
-    width = style.COLUMN if cols == 1 else style.PAGE
-    figure, axes = style.panels(width, 0.6 + 1.9 * rows, rows, cols)
+    width = COLUMN if cols == 1 else PAGE
+    figure, axes = panels(width, 0.6 + 1.9 * rows, rows, cols)
     for unused in axes[len(shown) :]:
         unused.remove()
     if len(species) > len(shown):
         figure.suptitle(f"The first {len(shown)} of {len(species)} species", fontsize="medium")
-    panels = {}
+    by_species = {}
     for index, key in enumerate(shown):
         axes[index].set(xlabel="time $t$", ylabel=f"count of {key}")
-        panels[key] = axes[index], style.SPECIES.get(key, style.series(index)["color"])
-    return figure, panels
+        by_species[key] = axes[index], SPECIES.get(key, series(index)["color"])
+    return figure, by_species
 
 
 def draw_mean_field(axes: Axes, solution: DataFrame, key: str) -> None:
     if len(solution):
-        axes.plot(solution["time"], solution[key], color=style.INK, ls="--", label="mean field")
+        axes.plot(solution["time"], solution[key], color=INK, ls="--", label="mean field")
     else:
         axes.plot([], [], " ", label="the mean field has no solution")

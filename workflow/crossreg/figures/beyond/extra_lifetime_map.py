@@ -29,7 +29,7 @@ def draw(
     phase_map_borders: DataFrame,
 ) -> Figure:
     figure = Figure(figsize=(style.PAGE, 6.8))
-    upper, lower = figure.subfigures(2, height_ratios=[2, 1])
+    upper, lower = figure.subfigures(2, height_ratios=[2, 1], squeeze=False).flat
     panels = {**upper.subplot_mosaic("ab"), "c": lower.subplots()}
     cells, size = lifetime_map, lifetime_map.attrs["settings"]["size"]
     times = cells["mean_time"].dropna() if cells["mean_time"].any() else [1, 10]
