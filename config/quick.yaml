@@ -30,7 +30,7 @@ island: {cells: [30, 30], border_nodes: 21, places: 2, ray_points: 3, horizon: 1
 lifetimes:
   points: [{psi_r: 1.0, psi_e: 5.5}]
   sizes: [0.03, 0.3]
-  exact_sizes: [0.03, 0.04, 0.05]
+  exact_sizes: [0.02, 0.025, 0.03]
   horizon: 300
   runs: 32
 lifetime_map: {cells: [6, 6], cells_per_job: 18, size: 0.03, esa_cells: 30, border_rows: 2}

@@ -112,7 +112,7 @@ def test_senseless_or_huge_work_is_refused(load, text, message):
         check(load(text))
 
 
-@pytest.mark.parametrize("name", ["config", "quick", "large"])
+@pytest.mark.parametrize("name", ["config", "quick", pytest.param("large", marks=pytest.mark.slow)])
 def test_shipped_configs_pass_the_schema_and_the_checks(name):
     path = CONFIGS / f"{name}.yaml"
     jsonschema.validate(yaml.safe_load(path.read_text()), override_schema())

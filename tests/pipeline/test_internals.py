@@ -57,6 +57,7 @@ def test_make_default_target(ask):
     assert set(ask(f"{rules}internals.make_default_target(workflow, rules.b)")) == {"b"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "watched"), [([], True), (["-n"], False), (["--verbose"], False)]
 )

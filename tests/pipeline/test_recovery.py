@@ -10,6 +10,8 @@ import pytest
 
 from project import run
 
+pytestmark = pytest.mark.slow
+
 RULE = """
 rule a:
     output: "results/{name}.html"
@@ -51,7 +53,7 @@ class Folder:
         return "cannot be locked" in self.log(name, "-n", "--force", "--rerun-incomplete")
 
 
-@pytest.fixture(params=["file", pytest.param("db", marks=pytest.mark.slow)])
+@pytest.fixture(params=["file", "db"])
 def folder(tmp_path, request):
     folder = Folder(tmp_path, request.param)
     yield folder
@@ -67,7 +69,6 @@ def test_our_dead_lock_goes_and_the_live_one_of_another_workflow_stays(folder):
     assert folder.is_locked("chunks/other")
 
 
-@pytest.mark.slow
 def test_what_is_not_provably_ours_and_dead_stays(folder):
     folder.hold("ours", "mine")
     assert folder.is_locked("mine")

@@ -1,6 +1,7 @@
 """The network that MODEL, --set and --init describe."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
@@ -46,7 +47,8 @@ def check_output(flag: str, path: Path | None, model: str, suffixes: tuple[str, 
 
 def _assignments(flag: str, given: list[str]) -> dict[str, float]:
     values = {}
-    for text in given:
+    for word in given:
+        text = os.fsencode(word).decode(errors="replace")  # a ψ typed in an ASCII locale
         key, equals, value = (part.strip() for part in text.partition("="))
         if not key or not equals:
             raise InputError(f"{flag} {text}: expected NAME=VALUE")

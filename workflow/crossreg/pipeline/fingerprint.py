@@ -35,7 +35,8 @@ def digests_of(*modules: str) -> dict[str, str]:
     pending = [name for module in modules for name in _with_packages(module)]
     while pending:
         module = pending.pop()
-        if module not in seen:
+        # This module only hashes, and it names modules that it does not load.
+        if module not in seen and module != __name__:
             seen[module], imported = _read_module(module)
             pending += imported
     return seen
@@ -80,17 +81,18 @@ def _read_module(module: str) -> tuple[str, list[str]]:
             scratch.write_text(json.dumps([digest, mentioned]))
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     imported = []
-    for name in mentioned:
+    for kind, name in mentioned:
         with suppress(ImportError):
-            imported += _modules_behind(resolve_name(name, package))
+            full_name = resolve_name(name, package)
+            imported += (_modules_behind if kind == "import" else _with_packages)(full_name)
     return digest, imported
 
 
-def _mentions(tokens: list[str]) -> Iterator[str]:
+def _mentions(tokens: list[str]) -> Iterator[tuple[str, str]]:
     """A kernel is named in a string, since it is imported only to be compiled."""
     for kind, token in pairwise(tokens):
         if kind == "import" or (kind == "'" and re.fullmatch(r"(crossreg|\.*)(\.\w+)+", token)):
-            yield token
+            yield kind, token
 
 
 def _modules_behind(name: str) -> list[str]:

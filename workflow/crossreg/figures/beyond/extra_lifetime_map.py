@@ -15,8 +15,8 @@ from crossreg.figures import maps, style
 
 _THEORIES = {"mean_field": ("mean field", style.INK), **maps.ESA}
 _SIDES: dict[str, dict[str, Any]] = {
-    "low": {"marker": "o", "ls": "-"},
-    "high": {"marker": "s", "ls": "--", "mfc": "white"},
+    "low": {"marker": "o", "ls": ""},
+    "high": {"marker": "s", "ls": "", "mfc": "white"},
 }
 _BAR: dict[str, Any] = {"location": "top", "aspect": 20, "shrink": 0.9}
 
@@ -66,12 +66,15 @@ def draw(
 
 def _draw_along_borders(axes: Axes, borders: DataFrame, scores: DataFrame) -> None:
     keys = []
-    for score in scores.itertuples():
+    # Where borders coincide, a smaller marker lies on a larger one.
+    for size, score in zip((6, 4.5, 3), scores.itertuples(), strict=True):
         name, colour = _THEORIES[score.theory]
         for side, points in borders[borders["theory"] == score.theory].groupby("side"):
-            axes.plot(points["psi_e"], points["mean_time"], color=colour, ms=3.5, **_SIDES[side])
-        span = f"{score.shortest:.3g} to {score.longest:.3g}" if score.points else "no border"
-        keys.append(Line2D([], [], color=colour, label=f"{name}: {span}"))
+            axes.plot(points["psi_e"], points["mean_time"], color=colour, ms=size, **_SIDES[side])
+        span = (
+            f"spans a factor of {score.longest / score.shortest:,.0f}" if score.points else "none"
+        )
+        keys.append(Patch(color=colour, label=f"{name}: {span}"))
     for side, look in _SIDES.items():
         keys.append(Line2D([], [], color=style.MUTED, label=f"at {side} {style.PSI_R}", **look))
     axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
