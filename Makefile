@@ -33,10 +33,10 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
-verify: env
+verify: env $(if $(BIOMODELS_DIR),$(VENV)/.extra-peers)
 	@test -n "$$DSMTS_DIR$$BIOMODELS_DIR" || { echo "Set DSMTS_DIR, BIOMODELS_DIR or both; see docs/verification.md."; exit 1; }
 	@test -z "$$DSMTS_DIR" || $(BIN)/python -m verification.dsmts "$$DSMTS_DIR"
-	@test -z "$$BIOMODELS_DIR" || { $(MAKE) $(VENV)/.extra-peers && $(BIN)/python -m verification.biomodels "$$BIOMODELS_DIR"; }
+	@test -z "$$BIOMODELS_DIR" || $(BIN)/python -m verification.biomodels "$$BIOMODELS_DIR"
 
 bench: env
 	-$(MAKE) $(VENV)/.extra-peers

@@ -65,7 +65,7 @@ def draw(
 
 
 def _draw_along_borders(axes: Axes, borders: DataFrame, scores: DataFrame) -> None:
-    keys = []
+    keys: list[Any] = []
     # Where borders coincide, a smaller marker lies on a larger one.
     for size, score in zip((6, 4.5, 3), scores.itertuples(), strict=True):
         name, colour = _THEORIES[score.theory]
