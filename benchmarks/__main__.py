@@ -29,7 +29,7 @@ def main() -> int:
     args = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
-    names = kernel.installed()[: 2 if args.no_peers else None]
+    names = kernel.installed()[: 3 if args.no_peers else None]
     cpu, features = processor()
     print(f"One core of {cpu}, {'with' if '+avx512f' in features else 'without'} AVX-512.")
     print(f"Medians of {args.rounds} interleaved rounds; ratios to crossreg, with quartiles.")
@@ -50,7 +50,8 @@ def main() -> int:
     save_plot(rows, OUTPUT / "kernel.png")
     (OUTPUT / "kernel.json").write_text(json.dumps(rows, indent=1))
     print(f"Wrote {OUTPUT}/kernel.png and kernel.json")
-    return 0 if all(row["agrees"] for row in rows if row["simulator"] == kernel.TEXTBOOK) else 1
+    checks = (kernel.DIRECT, kernel.TEXTBOOK)
+    return 0 if all(row["agrees"] for row in rows if row["simulator"] in checks) else 1
 
 
 def _line(row: dict[str, Any]) -> str:
@@ -59,8 +60,8 @@ def _line(row: dict[str, Any]) -> str:
         return f"{start}  not counted: its moments are {row['deviation']:.1f} standard errors off"
     if row["lane_use"]:
         return f"{start}{row['ns_per_event']:>13.2f}  lanes {row['lane_use']:.1%} busy"
-    spread = f"({row['ratio_low']:.1f} to {row['ratio_high']:.1f})"
-    return f"{start}{row['ns_per_event']:>13.2f}{row['ratio']:>7.1f} {spread}"
+    spread = f"({row['ratio_low']:.2f} to {row['ratio_high']:.2f})"
+    return f"{start}{row['ns_per_event']:>13.2f}{row['ratio']:>7.2f} {spread}"
 
 
 sys.exit(main())

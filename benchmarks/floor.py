@@ -1,4 +1,4 @@
-"""The least time that an event of the T-cell model could take, from the vector loop's assembly."""
+"""The least time that a direct event of the T-cell model could take, from the vector loop's assembly."""
 
 import ctypes
 import re
@@ -21,7 +21,7 @@ _CHAINS, _REPEATS = 12, 200_000
 
 
 def report_floor() -> None:
-    ours = Crossreg(WORKLOADS[0])
+    ours = Crossreg(WORKLOADS[0], "direct")
     text = StepWriter(Program.of(ours.network), DEFAULT_LANES, ROWS_PER_BLOCK).write()
     assembly = cache.target_machine().emit_assembly(cache.optimise(text))
     loop = re.search(r"^(\.LBB\w+):\n((?:\t.*\n)*?)\tj\w+\t\1\n", assembly, re.MULTILINE)
@@ -50,7 +50,7 @@ def report_floor() -> None:
     event, by_arithmetic, by_division = 1e9 * np.median(rounds, axis=0)
     vectors = DEFAULT_LANES // width
     print(
-        f"For {width} events the loop has {arithmetic / vectors:.0f} arithmetic instructions, "
+        f"For {width} events the direct loop has {arithmetic / vectors:.0f} arithmetic instructions, "
         f"{divisions / vectors:.0f} divisions and {moves / vectors:.0f} moves, loads and stores.\n"
         f"At this core's peak rates the arithmetic takes {by_arithmetic:.2f} ns an event and the "
         f"divisions {by_division:.2f} ns. An event takes {event:.2f} ns, "

@@ -15,10 +15,11 @@ from benchmarks import peers
 from benchmarks.simulators import Crossreg, Simulator, textbook
 from benchmarks.workloads import Workload
 
-OURS, TEXTBOOK, TUNED = "crossreg", "textbook numba", "GillesPy2 -O3"
+OURS, DIRECT, TEXTBOOK, TUNED = "crossreg", "crossreg direct", "textbook numba", "GillesPy2 -O3"
 # The module that each needs, and how it is built.
 SIMULATORS: dict[str, tuple[str, Callable[[Workload], Simulator]]] = {
     OURS: ("crossreg", Crossreg),
+    DIRECT: ("crossreg", partial(Crossreg, method="direct")),
     TEXTBOOK: ("numba", textbook),
     "libRoadRunner": ("roadrunner", peers.roadrunner),
     "COPASI direct": ("basico", partial(peers.copasi, method="directMethod")),
@@ -99,7 +100,7 @@ def measure(workload: Workload, names: list[str], rounds: int) -> Iterator[dict[
 
 def _set_up(name: str, workload: Workload, rounds: int) -> Record:
     """Build the simulator and warm it up; then find how many runs fill a round."""
-    least = 1 if workload.is_single_run or name != OURS else 16
+    least = 1 if workload.is_single_run or name not in (OURS, DIRECT) else 16
     started = cpu_seconds()
     simulator = SIMULATORS[name][1](workload)
     simulator(least)

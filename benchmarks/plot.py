@@ -10,6 +10,7 @@ from crossreg.figures.output import render
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "crossreg": {"color": style.SPECIES["E"], "marker": "o", "ms": 6},
+    "crossreg direct": {"color": style.SPECIES["E"], "marker": "o", "ms": 6, "mfc": "none"},
     "textbook numba": {"color": style.INK, "marker": "|", "ms": 9, "mew": 1.3},
 }
 
@@ -25,7 +26,7 @@ def _draw(rows: list[dict[str, Any]]) -> Figure:
         own = [row for row in rows if row["simulator"] == name]
         look = _LOOKS.get(name) or {
             **style.series(index),
-            "marker": "..s^Dv<>*"[index],
+            "marker": "...s^Dv<>*"[index],
             "ms": 5,
             "mfc": "none",
         }

@@ -20,9 +20,9 @@ KEEP = 0.8
 
 
 class Crossreg:
-    def __init__(self, workload: Workload) -> None:
+    def __init__(self, workload: Workload, method: str = "uniformized") -> None:
         self.workload, self.network = workload, workload.shipped or workload.as_written()
-        self.runs_so_far = 0
+        self.method, self.runs_so_far = method, 0
         self.latest: Any = None
 
     def __call__(self, runs: int) -> np.ndarray:
@@ -32,6 +32,7 @@ class Crossreg:
             self.network,
             t_end=w.t_end,
             seed=1,
+            method=self.method,
             runs=range(first, first + runs),
             times=w.times[-1:] if w.kicks else w.times,
             kicks=[crossreg.Kick(w.t_end * i / w.kicks, KEEP) for i in range(w.kicks)],

@@ -10,6 +10,7 @@ import csv
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 from statistics import NormalDist
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crossreg import read_table
+from crossreg.methods.gillespie.pacing import METHODS
 
 # The suite's ranges. A correct simulator leaves them at a few times, and in runs of neighbours.
 MEAN_RANGE, VARIANCE_RANGE = 3, 5
@@ -54,7 +56,7 @@ def compare(counts: np.ndarray, mean: np.ndarray, deviation: np.ndarray) -> Outc
     )
 
 
-def run_case(results: Path, runs: int, seed: int) -> Outcome:
+def run_case(results: Path, runs: int, seed: int, method: str = "direct") -> Outcome:
     stem = results.name.removesuffix("-results.csv")
     models = sorted(results.parent.glob(f"{stem}-sbml-l[23]*.xml"))
     if not models:
@@ -67,6 +69,7 @@ def run_case(results: Path, runs: int, seed: int) -> Outcome:
         out = Path(folder, "runs.parquet")
         options = {"runs": runs, "t-end": times[-1], "points": len(times), "seed": seed, "out": out}
         command = [sys.executable, "-m", "crossreg", "simulate", str(models[-1].resolve())]
+        command += [f"--method={method}"]
         command += [f"--{key}={value}" for key, value in options.items()]
         finished = subprocess.run(command, capture_output=True, text=True, check=False)
         if finished.returncode:
@@ -93,20 +96,22 @@ def main() -> int:
     cases = sorted(args.folder.rglob("*-results.csv"))
     if not cases:
         parser.error(f"{args.folder} holds no case: no file ends in -results.csv")
-    print("case   comparisons  |Z| ≥ 3  |Y| ≥ 5  worst mean  worst variance (standard errors)")
+    columns = "comparisons  |Z| ≥ 3  |Y| ≥ 5  worst mean  worst variance (standard errors)"
+    print(f"case   method       {columns}")
     failed = 0
-    for results in cases:
+    for results, method in product(cases, METHODS):
         try:
-            outcome = run_case(results, args.runs, args.seed)
+            outcome = run_case(results, args.runs, args.seed, method)
             cells = "{:>11}  {:>7}  {:>7}  {:>10.2f}  {:>14.2f}".format(*outcome[:5])
             passed = outcome.passed
         except RuntimeError as error:
             cells, passed = str(error), False
         failed += not passed
         print(
-            f"{results.name.split('-')[0]:<6} {cells}  {'pass' if passed else 'FAIL'}", flush=True
+            f"{results.name.split('-')[0]:<6} {method:<12} {cells}  {'pass' if passed else 'FAIL'}",
+            flush=True,
         )
-    print(f"{len(cases) - failed} passed, {failed} failed")
+    print(f"{len(cases) * len(METHODS) - failed} passed, {failed} failed")
     return 1 if failed else 0
 
 

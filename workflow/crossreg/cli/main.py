@@ -101,6 +101,12 @@ def _parser() -> argparse.ArgumentParser:
         meaning += f" (default {default:g})"
         simulate.add_argument(flag, metavar=letter, type=kind, default=default, help=meaning)
     simulate.add_argument(
+        "--method",
+        choices=["direct", "uniformized"],
+        default="direct",
+        help="both are exact; the second is quicker, with other runs for a seed (default direct)",
+    )
+    simulate.add_argument(
         "--tight-bounds",
         action="store_true",
         help="for rates that depend on time: quicker for tall pulses, with other runs for a seed",

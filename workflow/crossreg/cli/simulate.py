@@ -56,7 +56,7 @@ def execute(args: argparse.Namespace) -> None:
             "initial": dict(network.initial),
             **{
                 key: getattr(args, key)
-                for key in ("runs", "t_end", "points", "scale", "tight_bounds")
+                for key in ("runs", "t_end", "points", "scale", "tight_bounds", "method")
             },
             "notices": notices_of(network),
         }
@@ -120,6 +120,7 @@ def _batches(network: Network, times: np.ndarray, args: argparse.Namespace) -> I
             times=times,
             progress=progress,
             tight_bounds=args.tight_bounds,
+            method=args.method,
         )
 
     with bar, ThreadPoolExecutor(cores) as pool:

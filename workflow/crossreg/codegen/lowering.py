@@ -12,7 +12,7 @@ _ROUNDER = 1.5 * 2**52  # adding it rounds to a whole number
 _PI_REMAINDER = math.sin(math.pi)  # π less its nearest double
 
 
-def _sine(x: Floats, half_turns: float = 0.0) -> Floats:
+def sine(x: Floats, half_turns: float = 0.0) -> Floats:
     """sin(x + π · half_turns). Periodic forcing needs it at every step, so it is kept inline."""
     shifted = x.fma(1 / math.pi, half_turns) + _ROUNDER
     turns = shifted - _ROUNDER - half_turns
@@ -35,8 +35,8 @@ _OPERATIONS: dict[str, Callable[..., Floats]] = {
     "mul": operator.mul,
     "div": operator.truediv,
     "neg": operator.neg,
-    "sin": _sine,
-    "cos": lambda a: _sine(a, 0.5),
+    "sin": sine,
+    "cos": lambda a: sine(a, 0.5),
     "abs": lambda a: a.intrinsic("fabs"),
     "min": lambda a, b: a.intrinsic("minimum", b),
     "max": lambda a, b: a.intrinsic("maximum", b),

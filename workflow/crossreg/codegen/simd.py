@@ -198,6 +198,11 @@ class Mask(_Vector):
         chosen = self.function.builder.select(self.value, *[side.value for side in sides])
         return Floats(self.function, chosen)
 
+    def as_words(self) -> Words:
+        """All bits set where it is true."""
+        builder = self.function.builder
+        return Words(self.function, builder.sext(self.value, self.function.vector_of(WORD)))
+
     def packed(self) -> ir.Value:
         """One integer whose bit i is lane i."""
         builder = self.function.builder

@@ -1,6 +1,7 @@
-"""Exact stochastic simulation by Gillespie's direct method, with runs in SIMD lanes.
+"""Exact stochastic simulation, by Gillespie's direct method or by uniformisation, in SIMD lanes.
 
-`reference.py` is the algorithm in plain Python: read it first. `step.py` generates the vector loop
-from the network, `driver.py` is the numba kernel around it, and `ensemble.py` calls the two.
-Rates that depend on time are thinned: steps come at the pace of a bound, and some fire nothing.
+`reference.py` has both in plain Python: read it first. `step.py` and `uniformized_step.py` generate
+the vector loops from the network, `driver.py` is the numba kernel around either, and `ensemble.py`
+calls them. Rates that depend on time are thinned: steps come at the pace of a bound, and some fire
+nothing.
 """

@@ -1,10 +1,17 @@
 """The numba kernel around the vector loop: samples, kicks, ends of runs, errors and lane refill."""
 
+import math
+
 import numpy as np
 
 from crossreg.codegen.numba_support import call_generated, kernel, lowest_set_bit
-from crossreg.methods.gillespie import work
-from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS
+from crossreg.methods.gillespie import pacing, work
+from crossreg.methods.gillespie.inner_times import (
+    load_digits,
+    split_mix,
+    steps_before,
+    time_of_step,
+)
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, HOPELESS_STEPS, WINDOW_SHARE
 from crossreg.methods.gillespie.triggers import fail, load_point, make_events, some_trigger_rises
 from crossreg.methods.gillespie.work import (
@@ -16,10 +23,8 @@ from crossreg.methods.gillespie.work import (
     Work,
 )
 
-_GAMMA = np.uint64(GOLDEN_GAMMA)
-_FIRST, _SECOND = (np.uint64(multiplier) for multiplier in MIX_MULTIPLIERS)
 # What reading a block can find, besides a failure.
-_NOTHING, _STOPPED, _TRIGGERED, _UNBOUNDED = -1, -2, -3, -4
+_NOTHING, _STOPPED, _TRIGGERED, _UNBOUNDED, _OUTPACED, _RESTART = -1, -2, -3, -4, -5, -6
 # A loose bound is reviewed after this many blocks of a segment, and whenever they have doubled.
 _FIRST_REVIEW = 64
 _LOOKS_AHEAD = 64
@@ -31,13 +36,22 @@ def run(w: Work) -> int:
     all_lanes = (1 << len(w.run)) - 1
     for _ in range(w.blocks_per_call):
         idle = all_lanes & ~w.counters[BUSY_LANES]
-        while idle and w.counters[NEXT_RUN] < len(w.events) and not w.counters[FAILURE]:
+        while idle and w.counters[NEXT_RUN] < len(w.queue) and not w.counters[FAILURE]:
             _start_run(w, lowest_set_bit(idle))
             idle &= idle - 1
         if w.counters[FAILURE] or not w.counters[BUSY_LANES]:
             return w.counters[FAILURE] or work.FINISHED
         w.alarms[0] = 0
-        arrays = (w.history, w.generators, w.constants, w.due, w.floors, w.triggered, w.alarms)
+        arrays = (
+            w.history,
+            w.generators,
+            w.constants,
+            w.due,
+            w.floors,
+            w.triggered,
+            w.alarms,
+            w.paces,
+        )
         waiting = (call_generated(w.advance, arrays) | w.alarms[0]) & w.counters[BUSY_LANES]
         w.counters[BLOCKS] += 1
         while waiting and not w.counters[FAILURE]:
@@ -53,19 +67,23 @@ def _serve(w: Work, lane: int) -> None:
     """Take what is due from a lane's block, and restart the lane if the block is cut short."""
     history, finding, last = w.history, _NOTHING, ROWS_PER_BLOCK
     pause = w.pauses[w.next_pause[lane]]
+    if w.is_uniformized:
+        load_digits(w, lane)
     if w.alarms[0] >> lane & 1:
         finding, last = _inspect(w, lane, pause)
-        if finding > 0:
-            fail(w, lane, finding, last)
-            return
-    reached = history[last, 0, lane]
+    reached = _time_of(w, lane, last)
+    if finding > 0:
+        history[last, 0, lane] = reached
+        fail(w, lane, finding, last)
+        return
     is_paused = reached > pause
     time = pause if is_paused else reached
     _take_samples(w, lane, last, time)
     if finding == _NOTHING and not is_paused:
         _set_due(w, lane)
         return
-    _end_segment(w, lane, _row_at(w, lane, last, pause) if is_paused else last)
+    row = _row_at(w, lane, last, pause) if is_paused else last
+    _end_segment(w, lane, row)
     if finding == _STOPPED or (is_paused and w.next_pause[lane] == len(w.keep)):
         _end_run(w, lane, time, not is_paused)
         return
@@ -76,7 +94,23 @@ def _serve(w: Work, lane: int) -> None:
         w.next_pause[lane] += 1
     if finding == _UNBOUNDED:
         _tighten(w, lane)
+    if w.is_uniformized and not _keeps_pace(w, lane, row, finding == _OUTPACED):
+        _hand_over(w, lane, time)
+        return
     _start_segment(w, lane, time)
+
+
+@kernel
+def _keeps_pace(w: Work, lane: int, row: int, is_cut: bool) -> bool:
+    """Set the margin and credit after a block that ended at `row`. Whether any credit is left."""
+    after = w.paces[work.AFTER :, lane]
+    if row < ROWS_PER_BLOCK:
+        margin, credit = w.paces[work.BEFORE, lane], w.paces[work.BEFORE + work.CREDIT, lane]
+        if is_cut:
+            margin = min(2 * margin + pacing.CUT_MARGIN, pacing.WIDEST_MARGIN)
+            credit -= pacing.CUT_COST
+        after[work.MARGIN], after[work.CREDIT] = margin, credit
+    return after[work.CREDIT] >= 0
 
 
 @kernel
@@ -124,10 +158,19 @@ def _tighten(w: Work, lane: int) -> None:
 def _inspect(w: Work, lane: int, pause: float) -> tuple[int, int]:
     """Read a block row by row: the first thing that ends it, and the last row that counts."""
     history, last = w.history, ROWS_PER_BLOCK
+    paused_in = last
+    if w.is_uniformized and math.isnan(history[last, 0, lane]):
+        return _RESTART, 0
+    if w.is_uniformized and history[last, 0, lane] > pause:
+        paused_in = steps_before(w, lane, pause)
     for row in range(last + 1):
-        if history[row, 0, lane] > pause:
+        if row > paused_in:
+            return _NOTHING, last
+        if not w.is_uniformized and history[row, 0, lane] > pause:
             return _NOTHING, row
         load_point(w, lane, row)
+        if w.is_uniformized:
+            w.point[0] = w.paces[work.START, lane]  # no trigger sees a difference before the pause
         negative = stopped = False
         for i in range(w.species):
             negative |= w.point[1 + i] < 0
@@ -138,9 +181,14 @@ def _inspect(w: Work, lane: int, pause: float) -> tuple[int, int]:
             return work.NEGATIVE_COUNT if negative else _STOPPED, row
         if len(w.queued) and some_trigger_rises(w, lane):
             return _TRIGGERED, row
-        if row < last and not _rates_are_sound(w, lane, row, pause):
+        if row == last or (w.is_uniformized and math.copysign(1, history[row, 0, lane]) > 0):
+            continue
+        if not _rates_are_sound(w, lane, row, pause):
             return _UNBOUNDED if _is_loose(w) and not w.rates[0] < np.inf else work.BAD_RATE, row
-    return _NOTHING, last
+        if w.is_uniformized and w.rates[0] > w.paces[work.PACE, lane]:
+            return _OUTPACED, row
+    is_spent = w.is_uniformized and w.paces[work.AFTER + work.CREDIT, lane] < 0
+    return _RESTART if is_spent else _NOTHING, last
 
 
 @kernel
@@ -152,12 +200,19 @@ def _rates_are_sound(w: Work, lane: int, row: int, pause: float) -> bool:
         return False
     if w.is_thinned and later > pause:
         return True
-    if w.rates[0] == 0 and not w.is_thinned:
+    if w.rates[0] == 0 and not (w.is_thinned or w.is_uniformized):
         w.history[row + 1, 0, lane] = np.inf
     sound = True
     for rate in w.rates:
         sound &= 0 <= rate < np.inf
     return sound
+
+
+@kernel
+def _time_of(w: Work, lane: int, row: int) -> float:
+    if w.is_uniformized and row < ROWS_PER_BLOCK:
+        return time_of_step(w, lane, row) if row else w.paces[work.START, lane]
+    return w.history[row, 0, lane]
 
 
 @kernel
@@ -167,6 +222,8 @@ def _row_at(w: Work, lane: int, beyond: int, time: float) -> int:
     It counts every eighth row and then the rows between. Unlike the steps of a bisection, those
     comparisons do not wait for each other.
     """
+    if w.is_uniformized:
+        return min(steps_before(w, lane, time), beyond - 1)
     coarse = fine = 0
     for row in range(8, ROWS_PER_BLOCK, 8):
         coarse += (row < beyond) & (w.history[row, 0, lane] <= time)
@@ -202,15 +259,33 @@ def _set_due(w: Work, lane: int) -> None:
 
 @kernel
 def _start_run(w: Work, lane: int) -> None:
-    w.run[lane] = w.counters[NEXT_RUN]
+    start = w.starts[min(w.counters[NEXT_RUN], len(w.starts) - 1)]
+    w.run[lane] = w.queue[w.counters[NEXT_RUN]]
     w.counters[NEXT_RUN] += 1
     w.counters[BUSY_LANES] |= 1 << lane
-    w.next_sample[lane] = w.next_pause[lane] = w.next_segment[lane] = 0
-    for i in range(len(w.initial)):
-        w.history[-1, 1 + i, lane] = w.initial[i]
+    w.next_sample[lane], w.next_pause[lane] = start[work.NEXT_SAMPLE], start[work.NEXT_PAUSE]
+    w.next_segment[lane], columns = start[work.NEXT_SEGMENT], w.history.shape[1]
+    for column in range(columns):
+        w.history[-1, column, lane] = start[work.STATE + column]
     for event in range(len(w.queued)):
-        w.triggered[event, lane] = w.event_options[event, work.INITIALLY_TRUE]
-    _start_segment(w, lane, 0.0)
+        w.triggered[event, lane] = start[work.STATE + columns + event]
+    w.paces[work.AFTER + work.MARGIN, lane] = pacing.FIRST_MARGIN
+    w.paces[work.AFTER + work.CREDIT, lane] = pacing.FULL_CREDIT
+    _start_segment(w, lane, start[work.STATE])
+
+
+@kernel
+def _hand_over(w: Work, lane: int, time: float) -> None:
+    """Such runs go on together later, so that they too fill the lanes."""
+    start, columns = w.handed_over[w.run[lane]], w.history.shape[1]
+    start[work.NEXT_SAMPLE], start[work.NEXT_PAUSE] = w.next_sample[lane], w.next_pause[lane]
+    start[work.NEXT_SEGMENT], start[work.STATE] = w.next_segment[lane], time
+    for column in range(1, columns):
+        start[work.STATE + column] = w.history[-1, column, lane]
+    for event in range(len(w.queued)):
+        start[work.STATE + columns + event] = w.triggered[event, lane]
+    w.stopped[w.run[lane]] = work.HANDED_OVER
+    w.counters[BUSY_LANES] &= ~(1 << lane)
 
 
 @kernel
@@ -219,19 +294,26 @@ def _start_segment(w: Work, lane: int, time: float) -> None:
     w.history[-1, 0, lane] = time
     if len(w.queued):
         make_events(w, lane)
-    w.started[lane] = w.counters[BLOCKS]
+    w.started[lane], w.paces[work.AFTER + work.FIRED, lane] = w.counters[BLOCKS], 0
     _set_due(w, lane)
     for word in range(4):
-        of_run = _split_mix(w.key[word], w.first_run + w.run[lane])
-        w.generators[word, lane] = _split_mix(of_run, w.next_segment[lane])
+        of_run = split_mix(w.key[word], w.first_run + w.run[lane])
+        w.generators[word, lane] = split_mix(of_run, w.next_segment[lane])
     w.next_segment[lane] += 1
 
 
 @kernel
 def _end_segment(w: Work, lane: int, row: int) -> None:
     """Take the lane back to `row`, the last state that really occurred."""
-    whole_blocks = w.counters[BLOCKS] - w.started[lane] - 1
-    w.events[w.run[lane]] += whole_blocks * ROWS_PER_BLOCK + row
+    events = (w.counters[BLOCKS] - w.started[lane] - 1) * ROWS_PER_BLOCK + row
+    if w.is_uniformized:
+        events = np.int64(w.paces[work.BEFORE + work.FIRED, lane])
+        for step in range(row):
+            has_fired = False
+            for column in range(1, 1 + w.species):
+                has_fired |= w.history[step, column, lane] != w.history[step + 1, column, lane]
+            events += has_fired
+    w.events[w.run[lane]] += events
     for column in range(1, w.history.shape[1]):
         w.history[-1, column, lane] = w.history[row, column, lane]
 
@@ -246,11 +328,3 @@ def _end_run(w: Work, lane: int, time: float, stopped: bool) -> None:
     w.end_time[index], w.stopped[index] = time, stopped
     w.counters[BUSY_LANES] &= ~(1 << lane)
     w.counters[work.RUNS_DONE] += 1
-
-
-@kernel
-def _split_mix(state: np.uint64, index: int) -> np.uint64:
-    z = state + _GAMMA * np.uint64(index + 1)
-    z = (z ^ (z >> np.uint64(30))) * _FIRST
-    z = (z ^ (z >> np.uint64(27))) * _SECOND
-    return z ^ (z >> np.uint64(31))

@@ -14,11 +14,12 @@ from crossreg.codegen.kernel import bind_kernel
 from crossreg.errors import InputError, require_known
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.failures import explain
-from crossreg.methods.gillespie.layout import prepare
+from crossreg.methods.gillespie.layout import Request, prepare, taking_over
+from crossreg.methods.gillespie.pacing import DIRECT, starts_uniformized
 from crossreg.methods.gillespie.runaway import GrowthWatch
 from crossreg.methods.gillespie.streams import Stream, stream_key
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, is_wasteful
-from crossreg.model.expression import TIME, Evaluator
+from crossreg.model.expression import TIME, Evaluator, nodes
 from crossreg.model.network import Network
 from crossreg.table import Table
 
@@ -99,6 +100,7 @@ def simulate(
     lanes: int | None = None,
     progress: Callable[[float], object] | None = None,
     tight_bounds: bool = False,
+    method: str = DIRECT,
 ) -> Ensemble:
     """Simulate `runs` (a number, or a range of run indices) from the network's initial state.
 
@@ -106,44 +108,28 @@ def simulate(
     after all events and kicks up to and including its time. A run stops as soon as a species in
     `stop_on_extinction` has no cells. `progress` is called with the runs' worth of work done since
     its last call. With `tight_bounds`, rates that depend on time are thinned with adaptive bounds
-    from the start, which is quicker for tall pulses and gives other runs for a seed.
+    from the start, which is quicker for tall pulses and gives other runs for a seed. The
+    `method` "uniformized" is as exact as "direct" and quicker, and gives other runs for a seed too.
     """
     network.require_stochastic()
     indices = runs if isinstance(runs, range) else range(runs)
     sample_times = np.asarray(times, dtype=np.float64)
     _check_request(t_end, indices, sample_times, kicks)
-    if lanes is None:
-        # Two vectors hide each other's latency, as long as they fit in the registers.
-        is_small = len(network.variables) <= 4 and "+avx512f" in processor()[1]
-        lanes = 1 if len(indices) == 1 else DEFAULT_LANES if is_small else DEFAULT_LANES // 2
-    if not 1 <= lanes <= MAX_LANES:
+    if lanes is not None and not 1 <= lanes <= MAX_LANES:
         raise InputError(f"lanes must be from 1 to {MAX_LANES}, not {lanes}")
-
     key = stream_key(seed, stream)
-    status, reported = work.MUST_ADAPT, 0.0
-    is_advised = tight_bounds or not network.depends_on_time
-    # Few models need the program in which a window can adapt. It repeats what the other has done.
-    for window in [FIRST_WINDOW] if tight_bounds else [None, 0.0]:
-        if status != work.MUST_ADAPT:
-            break
-        w = prepare(
-            network, t_end, key, indices, sample_times, kicks, stop_on_extinction, lanes, window
-        )
-        resume, watch = bind_kernel("crossreg.methods.gillespie.driver", w), GrowthWatch(network, w)
-        while (status := resume()) in (work.PAUSED, work.FINISHED):
-            if progress and (done := _runs_done(w, t_end)) >= reported:
-                progress(done - reported)
-                reported = done
-            if status == work.FINISHED:
-                break
-            watch.check()
-            if not is_advised and w.counters[work.BLOCKS] >= _BLOCKS_BEFORE_ADVICE:
-                is_advised = True
-                if is_wasteful(network, w.history[-1][:, work.busy_lanes(w)]):
-                    logging.getLogger("crossreg").warning(_ADVICE)
-    if status != work.FINISHED:
-        raise explain(network, w)
-    steps = int(w.counters[work.BLOCKS]) * work.ROWS_PER_BLOCK * lanes
+    request = Request(network, t_end, key, indices, sample_times, kicks, stop_on_extinction)
+    runner = _Runner(request, progress, is_advised=tight_bounds or not network.depends_on_time)
+    uniformized = starts_uniformized(network, method)
+    width = lanes or lanes_for(network, len(indices), uniformized)
+    w = prepare(request, width, FIRST_WINDOW if tight_bounds else None, uniformized)
+    if runner.run(w) == work.MUST_ADAPT:
+        # Few models need the program in which a window can adapt. It repeats what was done.
+        runner.steps = 0
+        runner.run(w := prepare(request, width, 0.0))
+    elif handed_over := int(np.sum(w.stopped == work.HANDED_OVER)):
+        width = lanes or lanes_for(network, handed_over, False)
+        runner.run(w := taking_over(prepare(request, width, None), w))
     return Ensemble(
         species=network.species,
         runs=indices,
@@ -154,8 +140,48 @@ def simulate(
         end_time=w.end_time,
         stopped=w.stopped.view(bool),
         events=w.events,
-        lane_use=int(w.events.sum()) / steps,
+        lane_use=int(w.events.sum()) / runner.steps,
     )
+
+
+def lanes_for(network: Network, runs: int, uniformized: bool) -> int:
+    """Several vectors hide each other's latency, as long as they fit in the registers."""
+    # Without a logarithm there are registers to spare, and a division is long to wait for.
+    waits = uniformized and any(node.op == "div" for node in nodes(network.rates_in_run))
+    is_small = len(network.variables) <= 4 and (waits or "+avx512f" in processor()[1])
+    return 1 if runs == 1 else DEFAULT_LANES if is_small and runs > 8 else DEFAULT_LANES // 2
+
+
+@dataclass
+class _Runner:
+    request: Request
+    progress: Callable[[float], object] | None
+    is_advised: bool
+    reported: float = 0.0
+    steps: int = 0
+
+    def run(self, w: work.Work) -> int:
+        """Returns FINISHED or MUST_ADAPT."""
+        network = self.request.network
+        resume, watch = bind_kernel("crossreg.methods.gillespie.driver", w), GrowthWatch(network, w)
+        while (status := resume()) == work.PAUSED:
+            self._report(w)
+            watch.check()
+            if not self.is_advised and w.counters[work.BLOCKS] >= _BLOCKS_BEFORE_ADVICE:
+                self.is_advised = True
+                if is_wasteful(network, w.history[-1][:, work.busy_lanes(w)]):
+                    logging.getLogger("crossreg").warning(_ADVICE)
+        if status == work.FINISHED:
+            self._report(w)
+        elif status != work.MUST_ADAPT:
+            raise explain(network, w)
+        self.steps += int(w.counters[work.BLOCKS]) * work.ROWS_PER_BLOCK * len(w.run)
+        return status
+
+    def _report(self, w: work.Work) -> None:
+        if self.progress and (done := _runs_done(w, self.request.t_end)) >= self.reported:
+            self.progress(done - self.reported)
+            self.reported = done
 
 
 def _runs_done(w: work.Work, t_end: float) -> float:

@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from crossreg.codegen.lowering import compile_expressions
+from crossreg.methods.gillespie import work
+from crossreg.methods.gillespie.pacing import SHARED_DIGITS
 from crossreg.methods.gillespie.program import Program
-from crossreg.methods.gillespie.step import compile_step
+from crossreg.methods.gillespie.step import StepWriter
 from crossreg.methods.gillespie.thinning import WINDOW
+from crossreg.methods.gillespie.uniformized_step import UniformizedWriter
 from crossreg.methods.gillespie.work import LONGEST_CASCADE, ROWS_PER_BLOCK, Work
 from crossreg.model.expression import TIME, Evaluator, name, nodes, substitute
 from crossreg.model.network import Network
@@ -19,18 +23,19 @@ _BLOCKS_PER_CALL, _OPERATIONS_PER_CALL = 2**15, 2**21
 _LATER = "time of the step"
 
 
-def prepare(
-    network: Network,
-    t_end: float,
-    key: Sequence[int],
-    runs: range,
-    times: np.ndarray,
-    kicks: Sequence[tuple[float, float]],
-    watched: Collection[str],
-    lanes: int,
-    window: float | None,
-) -> Work:
+class Request(NamedTuple):
+    network: Network
+    t_end: float
+    key: Sequence[int]
+    runs: range
+    times: np.ndarray
+    kicks: Sequence[tuple[float, float]]
+    watched: Collection[str]
+
+
+def prepare(request: Request, lanes: int, window: float | None, uniformized: bool = False) -> Work:
     """`window` is that of a new run: 0 for the loose bound, and None if none can adapt."""
+    network, t_end, key, runs, times, kicks, watched = request
     program, events = Program.of(network, adapts=window is not None), network.events
     variables, species = program.variables, len(network.species)
     point = [TIME, *variables, _LATER]
@@ -44,19 +49,26 @@ def prepare(
     targets = [(i, variables.index(key)) for i, e in enumerate(events) for key in e.assignments]
     start = {**network.parameters, **network.initial, WINDOW: window}
     set_by_events = len(network.variables) - species
+    initial = [0] * (work.STATE + 1) + [start[key] for key in variables] + [o[0] for o in options]
+    paces, writer = (
+        _aligned(work.PACE_ROWS, lanes),
+        UniformizedWriter if uniformized else StepWriter,
+    )
     return Work(
-        advance=compile_step(program, lanes, ROWS_PER_BLOCK),
+        advance=writer(program, lanes, ROWS_PER_BLOCK).compile(),
         scalar_rates=compile_expressions([program.pace, *rates], point),
         scalar_events=compile_expressions([*program.triggers, *program.assigned], point)
         if events
         else 0,
         constants=program.constants,
         is_thinned=program.is_thinned,
+        is_uniformized=uniformized,
         adapts=WINDOW in variables,
         key=np.array(key, np.uint64),
         first_run=runs.start,
         species=species,
-        initial=np.array([start[key] for key in variables], np.float64),
+        queue=np.arange(len(runs)),
+        starts=np.array([initial], np.float64),
         times=np.append(times, np.inf),
         pauses=np.array([*(time for time, _ in pauses), t_end], np.float64),
         keep=np.array([keep for _, keep in pauses], np.float64),
@@ -66,6 +78,8 @@ def prepare(
         assignments=np.array(targets, np.int64).reshape(-1, 2),
         history=_aligned(ROWS_PER_BLOCK + 1, 1 + len(variables), lanes),
         generators=_aligned(4, lanes).view(np.uint64),
+        paces=paces,
+        block_keys=paces[work.KEY].view(np.uint64),
         due=_aligned(lanes),
         triggered=_aligned(len(events), lanes),
         alarms=np.zeros(1, np.int64),
@@ -76,6 +90,7 @@ def prepare(
         started=np.zeros(lanes, np.int64),
         counters=np.zeros(7, np.int64),
         blocks_per_call=min(_BLOCKS_PER_CALL, _OPERATIONS_PER_CALL // len(nodes(program.rates))),
+        digits=np.zeros(SHARED_DIGITS, np.int64),
         point=np.zeros(len(point)),
         rates=np.zeros(1 + len(rates)),
         event_values=np.zeros(len(events) + len(targets)),
@@ -88,7 +103,17 @@ def prepare(
         end_time=np.empty(len(runs)),
         stopped=np.zeros(len(runs), np.uint8),
         events=np.zeros(len(runs), np.int64),
+        handed_over=np.empty((len(runs) * uniformized, len(initial))),
     )
+
+
+def taking_over(direct: Work, earlier: Work) -> Work:
+    """For the runs that uniformisation has handed over, with the same arrays of results."""
+    queue = np.flatnonzero(earlier.stopped == work.HANDED_OVER)
+    direct.counters[work.RUNS_DONE] = earlier.counters[work.RUNS_DONE]
+    results = ("samples", "parameter_samples", "final", "end_time", "stopped", "events")
+    shared = {key: getattr(earlier, key) for key in results}
+    return direct._replace(queue=queue, starts=earlier.handed_over[queue], **shared)
 
 
 def _event_times(network: Network, t_end: float) -> list[float]:

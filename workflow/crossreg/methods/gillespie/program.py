@@ -8,7 +8,7 @@ import numpy as np
 
 from crossreg.methods.gillespie.thinning import WINDOW, thinning_of
 from crossreg.model.calculus import hoist_constants, unroll_powers
-from crossreg.model.expression import TIME, ZERO, Evaluator, Expr, describe, name, number
+from crossreg.model.expression import TIME, ZERO, Evaluator, Expr, describe, fold, name, number
 from crossreg.model.network import Network
 
 
@@ -21,6 +21,7 @@ class Program:
     stoichiometry: np.ndarray  # [variable, reaction]
     cannot_turn_negative: tuple[bool, ...]  # [species]
     rates: list[Expr]
+    may_be_negative: tuple[bool, ...]  # [reaction]
     # The rate of steps: the total rate, or if that depends on time, a bound that holds `until`.
     pace: Expr
     until: Expr
@@ -41,6 +42,8 @@ class Program:
         roots = [*pacing, *rates, *unroll_powers([*triggers, *assigned], fixed)]
         (pace, until, next_window, *roots), constants = hoist_constants(roots, [TIME, *variables])
         first, second = len(rates), len(rates) + len(triggers)
+        values = Evaluator(constants)(fixed)
+        signless = {*network.species, *(f"#{i}" for i in np.flatnonzero(values >= 0))}
         return cls(
             variables=variables,
             stoichiometry=np.pad(
@@ -48,13 +51,14 @@ class Program:
             ),
             cannot_turn_negative=tuple(_cannot_turn_negative(network, s) for s in network.species),
             rates=roots[:first],
+            may_be_negative=_may_be_negative(roots[:first], signless),
             pace=pace,
             until=until,
             next_window=next_window,
             is_thinned=thinned,
             triggers=roots[first:second],
             assigned=roots[second:],
-            constants=Evaluator(constants)(fixed),
+            constants=values,
         )
 
     def describe(self) -> str:
@@ -74,6 +78,16 @@ def running_sums(terms: list[Any]) -> list[Any]:
         pair = list(accumulate(terms[first : first + 2]))
         sums += [sums[-1] + part for part in pair] if sums else pair
     return sums
+
+
+def _may_be_negative(rates: list[Expr], never_negative: set[str]) -> tuple[bool, ...]:
+    def visit(node: Expr, args: list[bool]) -> bool:
+        if node.op in ("name", "number"):
+            return node.leaf not in never_negative if node.op == "name" else node.leaf < 0
+        is_square = node.op == "mul" and node.args[0] is node.args[1]
+        return not is_square and (node.op not in ("add", "mul", "div") or any(args))
+
+    return tuple(fold(rates, visit))
 
 
 def _cannot_turn_negative(network: Network, species: str) -> bool:

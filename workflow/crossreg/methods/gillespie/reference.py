@@ -1,17 +1,21 @@
-"""The algorithm of the vector kernel for one run, in plain Python.
+"""The two methods of the vector kernel for one run, in plain Python.
 
 It draws the same random numbers, so it fires the same reactions. Its logarithm is the C library's,
 so event times agree to rounding.
 """
 
+import itertools
 import math
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from crossreg.errors import SimulationError
+from crossreg.methods.gillespie import pacing
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS, Stream, stream_key
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, WINDOW, thinning_of
+from crossreg.methods.gillespie.work import ROWS_PER_BLOCK
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 
@@ -28,34 +32,114 @@ def trajectory(
     stop_on_extinction: Collection[str] = (),
     stream: Stream = (),
     tight_bounds: bool = False,
+    method: str = pacing.DIRECT,
 ) -> Iterator[tuple[float, np.ndarray]]:
     """Yield (time, state) at the start and after every step and kick.
 
     Left out are SBML events, and the change from loose to tight bounds in the middle of a run.
     """
     watched = [network.species_index(species) for species in stop_on_extinction]
-    time, state, window = 0.0, network.initial_state, FIRST_WINDOW * tight_bounds
-    for segment, (pause, keep) in enumerate([*kicks, (t_end, 1.0)]):
-        words = xoshiro([split_mix(split_mix(k, run), segment) for k in stream_key(seed, stream)])
-        while time <= pause:
-            yield time, state
-            if np.any(state[watched] == 0):
+    keys = [split_mix(key, run) for key in stream_key(seed, stream)]
+    # A run has a new stream after each kick and cut.
+    streams = (xoshiro([split_mix(key, segment) for key in keys]) for segment in itertools.count())
+    now = _Run(network, 0.0, network.initial_state, FIRST_WINDOW * tight_bounds)
+    now.credit = pacing.FULL_CREDIT if pacing.starts_uniformized(network, method) else -1
+    for pause, keep in [*kicks, (t_end, 1.0)]:
+        is_cut = True
+        while is_cut:
+            steps = now.uniformized_steps if now.credit >= 0 else now.direct_steps
+            for is_cut in itertools.chain([False], steps(next(streams), pause)):
+                if not is_cut:
+                    yield now.time, now.state
+                    if np.any(now.state[watched] == 0):
+                        return
+        # Waiting times have no memory, so what was drawn past the pause can be dropped.
+        now.time, now.state = pause, np.rint(now.state * keep)
+
+
+@dataclass
+class _Run:
+    """Steps go up to the pause. They yield False after each, and True if they end before it."""
+
+    network: Network
+    time: float
+    state: np.ndarray
+    window: float
+    margin: float = pacing.FIRST_MARGIN
+    credit: float = 0.0
+
+    def direct_steps(self, words: Iterator[int], pause: float) -> Iterator[bool]:
+        while True:
+            pace, until, self.window = _pace(self.network, self.time, self.state, self.window)
+            waiting, choosing = _open_uniform(next(words)), (next(words) >> 12) / 2**52
+            candidate = self.time - math.log(waiting) / pace if pace else math.inf
+            if min(candidate, until) > pause:
                 return
-            pace, until, window = _pace(network, time, state, window)
-            if pace == 0 and until == math.inf:
+            self.time = min(candidate, until)
+            if candidate <= until:
+                self._fire(choosing * pace)
+            yield False
+
+    def uniformized_steps(self, words: Iterator[int], pause: float) -> Iterator[bool]:
+        while self.credit >= 0:
+            start, first, events = self.time, self._total(), 0
+            pace, key, length = first * (1 + self.margin), next(words), _gamma(words)
+            if math.isnan(length):
                 break
-            waiting, choosing = ((next(words) >> 12) + 0.5) / 2**52, (next(words) >> 12) / 2**52
-            candidate = time - math.log(waiting) / pace if pace else math.inf
-            time = min(candidate, until)
-            if candidate <= min(pause, until):
-                rates = network.rates(state, t=time)
-                if not np.all((rates >= 0) & np.isfinite(rates)):
-                    raise SimulationError(f"rates {rates} at {network.format_state(state)}")
-                fired = np.searchsorted(np.cumsum(rates), choosing * pace, side="right")
-                if fired < len(rates):  # else thinning has rejected the step
-                    state = state + network.stoichiometry[:, fired]
-        # Waiting times have no memory, so the event drawn past the pause can be dropped.
-        time, state = pause, np.rint(state * keep)
+            if pace == 0:
+                return
+            for share in [*sorted(_inner_times(key)), 1]:
+                if self._total() > pace:
+                    self.margin = min(2 * self.margin + pacing.CUT_MARGIN, pacing.WIDEST_MARGIN)
+                    self.credit -= pacing.CUT_COST
+                    yield True
+                    return
+                if start + share * length / pace > pause:
+                    return
+                self.time = start + share * length / pace
+                events += self._fire((next(words) >> 12) / 2**52 * pace)
+                yield False
+            moved = pacing.SAFETY * abs(self._total() / first - 1)
+            margin = pacing.MEMORY * self.margin + (1 - pacing.MEMORY) * moved
+            credit = self.credit + pacing.EVENT_WORTH * events - ROWS_PER_BLOCK
+            self.margin = min(margin, pacing.WIDEST_MARGIN)
+            self.credit = min(credit, pacing.FULL_CREDIT)
+        yield True
+
+    def _total(self) -> float:
+        return float(self.network.rates(self.state).sum())
+
+    def _fire(self, target: float) -> bool:
+        """The reaction that the target falls on. Beyond the total rate there is none."""
+        rates = self.network.rates(self.state, t=self.time)
+        if not np.all((rates >= 0) & np.isfinite(rates)):
+            raise SimulationError(f"rates {rates} at {self.network.format_state(self.state)}")
+        fired = np.searchsorted(np.cumsum(rates), target, side="right")
+        if fired < len(rates):
+            self.state = self.state + self.network.stoichiometry[:, fired]
+        return bool(fired < len(rates))
+
+
+def _open_uniform(word: int) -> float:
+    return ((word >> 12) + 0.5) / 2**52
+
+
+def _gamma(words: Iterator[int]) -> float:
+    """One try of Marsaglia and Tsang's method; NaN if it is rejected."""
+    u, v, w = (_open_uniform(next(words)) for _ in range(3))
+    normal = math.sqrt(-2 * math.log(u)) * math.sin(2 * math.pi * v)
+    d, cube = pacing.GAMMA_D, (1 + pacing.GAMMA_C * normal) ** 3
+    is_accepted = math.log(w) < normal**2 / 2 + d * (1 - cube + math.log(cube))
+    return d * cube if is_accepted else math.nan
+
+
+def _inner_times(key: int) -> Iterator[float]:
+    """The uniforms of all steps of a block but the last."""
+    shared, own = pacing.SHARED_DIGITS, pacing.OWN_DIGITS
+    words = [split_mix(key, digit) for digit in range(shared)]
+    for point in range(ROWS_PER_BLOCK - 1):
+        leading = sum((word >> point & 1) / 2 ** (1 + digit) for digit, word in enumerate(words))
+        yield leading + (split_mix(key, shared + point) >> 64 - own) / 2 ** (shared + own)
 
 
 def _pace(network: Network, time: float, state: np.ndarray, window: float) -> list[float]:

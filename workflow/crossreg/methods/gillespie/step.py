@@ -19,22 +19,23 @@ from crossreg.model.expression import TIME, Expr
 from crossreg.model.scale import MAX_COUNT
 
 
-def compile_step(program: Program, lanes: int, rows: int) -> int:
-    """The address of `advance(history, generators, constants, due, floors, triggered, alarms)`."""
-    recipe = repr((program.describe(), lanes, rows))
-    return cache.load(recipe, __name__, lambda: StepWriter(program, lanes, rows).write())
-
-
 class StepWriter:
     """A "state" here is a row of the history: the time, then the variables."""
 
     def __init__(self, program: Program, lanes: int, rows: int) -> None:
-        self.program, self.rows, self.f = program, rows, Function(pointers=7, width=lanes)
+        self.program, self.rows, self.f = program, rows, Function(pointers=8, width=lanes)
         self.history, self.generators, self.constants, *self.others = self.f.arguments
         self.columns = 1 + len(program.variables)
 
+    def compile(self) -> int:
+        """The address of a function of the arrays that `driver.run` gives it."""
+        return cache.load(repr(self.recipe()), __name__, self.write)
+
+    def recipe(self) -> tuple[Any, ...]:
+        return self.program.describe(), self.f.width, self.rows
+
     def write(self) -> str:
-        f, (due, floors, triggered, alarms) = self.f, self.others
+        f, (due, _, _, alarms, _) = self.f, self.others
         start = self.load_row(WORD(self.rows))
 
         # An event's random numbers are drawn a pass ahead, while the processor waits for the rates.
@@ -50,6 +51,14 @@ class StepWriter:
 
         # A sign bit in a rate, or a time that is not finite, may be an error: the driver decides.
         f.set_bits(alarms, signs.top_bit() | ~(end[0] < np.inf))
+        self.watch_counts(start, end)
+        return f.finish((f.load(due, 0) < end[0]).packed())
+
+    def watch_counts(
+        self, start: list[Floats], end: list[Floats], time: Floats | None = None
+    ) -> None:
+        """Alarm the lanes in which a count nears a limit or a trigger flips, at `time` if given."""
+        f, (_, floors, triggered, alarms, _) = self.f, self.others
         for column, is_safe in enumerate(self.program.cannot_turn_negative, start=1):
             changes, floor = self.program.stoichiometry[column - 1], f.broadcast(floors, column - 1)
             f.set_bits(alarms, ~(start[column] < MAX_COUNT - self.rows * max(changes.max(), 0)))
@@ -60,8 +69,7 @@ class StepWriter:
             with f.if_any(in_reach):
                 f.set_bits(alarms, self.lowest(column, end[column]) <= floor)
         if self.program.triggers:
-            f.set_bits(alarms, self.any_trigger_flips(triggered))
-        return f.finish((f.load(due, 0) < end[0]).packed())
+            f.set_bits(alarms, self.any_trigger_flips(triggered, time))
 
     def step(self, row: Any, numbers: list[Floats], signs: Words, state: list[Floats]) -> list[Any]:
         """Record the state; return the sign bits of all rates so far, and the next state."""
@@ -86,7 +94,7 @@ class StepWriter:
         if program.is_thinned:
             signs |= (sums[-1] < np.inf).select(0.0, -1.0).bits()
         below = [target < partial_sum for partial_sum in sums[: changes.shape[1] - 1]]
-        values = [_changed(n, row, below) for n, row in zip(values, changes, strict=True)]
+        values = [changed(n, row, below) for n, row in zip(values, changes, strict=True)]
         if program.variables[-1] == WINDOW:
             values[-1] = window
         return [signs, later, *values]
@@ -98,9 +106,11 @@ class StepWriter:
 
         return self.f.loop(self.rows, [last], lower_it)[0]
 
-    def any_trigger_flips(self, triggered: Any) -> Mask:
+    def any_trigger_flips(self, triggered: Any, time: Floats | None) -> Mask:
         def look(row: Any, flipped: list[Mask]) -> list[Mask]:
-            for i, trigger in enumerate(self.evaluate(self.program.triggers, self.load_row(row))):
+            own_time, *values = self.load_row(row)
+            triggers = self.evaluate(self.program.triggers, [time or own_time, *values])
+            for i, trigger in enumerate(triggers):
                 flipped = [flipped[0] | trigger.equals(0.0) ^ self.f.load(triggered, i).equals(0.0)]
             return flipped
 
@@ -120,7 +130,7 @@ class StepWriter:
             self.f.store(pointer, column, value)
 
 
-def _changed(count: Floats, changes: np.ndarray, below: list[Mask]) -> Floats:
+def changed(count: Floats, changes: np.ndarray, below: list[Mask]) -> Floats:
     """The count after the first reaction whose partial sum lies above the target."""
     if len(changes) > 8:
         # Few of many reactions touch a species, so one masked addition for each is least work.

@@ -13,6 +13,14 @@ BAD_RATE, NEGATIVE_COUNT, HUGE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(3, 
 NEXT_RUN, BUSY_LANES, BLOCKS, RUNS_DONE, FAILURE, FAILED_LANE, FAILED_AT = range(7)
 # Columns of `Work.event_options`.
 INITIALLY_TRUE, PERSISTENT, VALUES_FROM_TRIGGER_TIME = range(3)
+# Rows of `Work.paces`: a block's start, its pace and the key to its inner times. Then, before and
+# after it, the run's margin, its credit and the events of its segment.
+START, PACE, KEY, BEFORE, AFTER, PACE_ROWS = 0, 1, 2, 3, 6, 9
+MARGIN, CREDIT, FIRED = range(3)
+# A row of `Work.starts` has these, then a row of the history, then which triggers hold.
+NEXT_SAMPLE, NEXT_PAUSE, NEXT_SEGMENT, STATE = range(4)
+# A value of `Work.stopped`: the run is to go on with the direct method.
+HANDED_OVER = 2
 
 
 class Work(NamedTuple):
@@ -23,12 +31,14 @@ class Work(NamedTuple):
     scalar_events: int
     constants: np.ndarray
     is_thinned: int
+    is_uniformized: int
     adapts: int  # whether the last variable is the window
     # What to simulate.
     key: np.ndarray
     first_run: int
     species: int  # how many of the variables are counts
-    initial: np.ndarray  # [variable]
+    queue: np.ndarray  # the runs to make, counted from the first
+    starts: np.ndarray  # [place in the queue, field], or one row for all
     times: np.ndarray  # of the samples, then infinity
     pauses: np.ndarray  # the times of kicks and of timed events, then the end
     keep: np.ndarray  # [pause]
@@ -39,6 +49,8 @@ class Work(NamedTuple):
     # The lanes. The last row of the history is where each lane stands.
     history: np.ndarray  # [row, time and then the variables, lane]
     generators: np.ndarray  # [word, lane]
+    paces: np.ndarray  # [row, lane]
+    block_keys: np.ndarray  # [lane]: the row KEY of those, as words
     due: np.ndarray  # [lane]: the time of the next sample or pause
     triggered: np.ndarray  # [event, lane]
     alarms: np.ndarray  # one word, a bit for each lane whose block must be read row by row
@@ -50,6 +62,7 @@ class Work(NamedTuple):
     counters: np.ndarray
     blocks_per_call: int
     # Scratch.
+    digits: np.ndarray  # the leading digits of the times within a block
     point: np.ndarray  # a time, the variables, and the time of the next step
     rates: np.ndarray  # the pace, then the rates
     event_values: np.ndarray  # the triggers, then the assignments' values
@@ -64,6 +77,7 @@ class Work(NamedTuple):
     end_time: np.ndarray
     stopped: np.ndarray
     events: np.ndarray
+    handed_over: np.ndarray  # [run, field of `starts`]
 
 
 def busy_lanes(w: Work) -> np.ndarray:
