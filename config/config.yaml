@@ -3,6 +3,7 @@
 # Times and frequencies are in the physical time t, and populations in cells.
 
 seed: 1 # ours
+method: uniformized # or direct; both are exact
 scenario: null # a name puts tables and figures in results/<name>/
 
 # With other parameters or another model, the points, windows, rays, kicks and frequencies below

@@ -20,6 +20,8 @@ from crossreg.table import Table, columns
 from crossreg.tcells.phases import PhaseSurvey
 from networks import SIGMAS, resized
 
+SAMPLER = {"seed": 1, "method": "uniformized"}
+
 
 def at(psi_r, psi_e):
     return {"parameters": dict(cross_regulation(psi_r=psi_r, psi_e=psi_e).parameters)}
@@ -57,20 +59,22 @@ def test_the_least_amplitude_is_found_although_larger_ones_fail_to_switch():
 
 
 def test_forcing_switches_runs_only_near_resonance():
-    counts = [forcing.count_outcomes(at(1.17, 7.5), 300, 1, w, 0.15, [0, 32]) for w in (0.14, 2)]
+    counts = [
+        forcing.count_outcomes(at(1.17, 7.5), 300, SAMPLER, w, 0.15, [0, 32]) for w in (0.14, 2)
+    ]
     assert counts[0]["responsive"] - counts[1]["responsive"] > SIGMAS * np.sqrt(32 / 2)
 
 
 @pytest.mark.parametrize(("kicks", "fate"), [(0, "tolerant"), (1, "responsive"), (200, "extinct")])
 def test_strong_kicks_have_three_outcomes(kicks, fate):
     """Alone, E grows at the rate 4.5, so it is lost once a kick takes more than e^(4.5 T)."""
-    counts = perturbation.count_outcomes("x", at(1, 5.5), 1, 0.2, 50, kicks, [0, 16])
+    counts = perturbation.count_outcomes("x", at(1, 5.5), SAMPLER, 0.2, 50, kicks, [0, 16])
     assert counts[fate] == 16
 
 
 def test_fates_of_a_tile():
     plane = {"psi_r": [0, 2], "psi_e": [4, 14], "cells": [2, 2], "rows": [0, 2]}
-    counts = fate_map.count_tile(at(0, 0), 1, **plane, seed=1, horizon=60, runs=[0, 16])
+    counts = fate_map.count_tile(at(0, 0), 1, **plane, sampler=SAMPLER, horizon=60, runs=[0, 16])
     # Two cells have no tolerant point; [1.5, 6.5] is in II, and [1.5, 11.5] is deep in I.
     assert (counts["tolerant"] + counts["responsive"] + counts["extinct"]).tolist() == [
         0,
@@ -120,7 +124,7 @@ def test_the_error_of_the_balanced_accuracy_is_its_scatter():
 def test_the_kick_map_at_the_reference_points():
     """One literal kick switches [1, 5.5]; at [1.25, 6.3] the mean field needs three."""
     sweeps = [
-        Table(kick_map._sweep(cross_regulation(psi_r=x, psi_e=y), 0.2, 400, 10, 1, 16)).row()
+        Table(kick_map._sweep(cross_regulation(psi_r=x, psi_e=y), 0.2, 400, 10, SAMPLER, 16)).row()
         for x, y in [(1, 5.5), (1.25, 6.3)]
     ]
     assert [(row["mean_field_threshold"], row["has_curve"]) for row in sweeps] == [
@@ -130,7 +134,9 @@ def test_the_kick_map_at_the_reference_points():
 
 
 def test_fates_at_the_reference_points():
-    table = region_runs.fates_at(at(1, 5), [[19.3, 97], [21, 84]], seed=1, horizon=500, runs=64)
+    table = region_runs.fates_at(
+        at(1, 5), [[19.3, 97], [21, 84]], sampler=SAMPLER, horizon=500, runs=64
+    )
     assert table["phase"].tolist() == ["III", "II"]
     for count, share in [(table["lost_e"][0], 250 / 256), (table["both"][1], 115 / 256)]:
         error = np.sqrt(share * (1 - share) * (1 / 64 + 1 / 256))
@@ -138,16 +144,18 @@ def test_fates_at_the_reference_points():
 
 
 def test_the_measured_cycles_of_the_mean_field_are_the_reference_cycle():
-    cycles = Table(region_runs.measure_cycles(at(2.2, 11), seed=1, duration=130, runs=2)).where(
-        run=-1
-    )
+    cycles = Table(
+        region_runs.measure_cycles(at(2.2, 11), sampler=SAMPLER, duration=130, runs=2)
+    ).where(run=-1)
     np.testing.assert_allclose(cycles["period"], 30.501432, atol=0.1)
     np.testing.assert_allclose(cycles["peak"], 3578.43, rtol=1e-3)
     assert len(cycles["peak"]) >= 3
 
 
 def test_sizes_at_which_runs_do_not_end_are_not_simulated():
-    ending, lasting = (lifetimes.sum_lifetimes(at(1, 5.5), k, 1, 300, 4, [0, 8]) for k in (0.03, 1))
+    ending, lasting = (
+        lifetimes.sum_lifetimes(at(1, 5.5), k, SAMPLER, 300, 4, [0, 8]) for k in (0.03, 1)
+    )
     assert (ending["runs"], ending["exits"], lasting["runs"]) == (8, 8, 0)
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from crossreg.experiments.places import at, scan, spread
-from crossreg.experiments.setup import Model, build, stream
+from crossreg.experiments.setup import Model, Sampler, build, stream
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow, sample_flow
 from crossreg.methods.ode.oscillation import upswings
@@ -30,16 +30,16 @@ def follow_fates(
     corner: list[float],
     cells: int,
     places: int,
-    seed: int,
+    sampler: Sampler,
     horizon: float,
     runs: int,
 ) -> Columns:
     grid, phases = scan(build(model), corner, cells)
-    return fates_at(model, spread(grid[phases == phase], places), seed, horizon, runs)
+    return fates_at(model, spread(grid[phases == phase], places), sampler, horizon, runs)
 
 
 def fates_at(
-    model: Model, places: Iterable[list[float]], seed: int, horizon: float, runs: int
+    model: Model, places: Iterable[list[float]], sampler: Sampler, horizon: float, runs: int
 ) -> Columns:
     """Runs from the tolerant point, stable or not, until they lose a species."""
     times, rows = np.linspace(0.8 * horizon, horizon, _SWING_SAMPLES), []
@@ -48,7 +48,7 @@ def fates_at(
         result = simulate(
             network,
             t_end=horizon,
-            seed=seed,
+            **sampler,
             runs=runs,
             times=times,
             stop_on_extinction=("E", "R"),
@@ -94,7 +94,7 @@ def force(
     corner: list[float],
     cells: int,
     places: int,
-    seed: int,
+    sampler: Sampler,
     amplitude: float,
     duration: float,
     runs: int,
@@ -109,20 +109,20 @@ def force(
         for j, share in enumerate(_WAVES.values()):
             forced = network.with_forcing("a", amplitude, share * omega[i]) if share else network
             labels = stream("regions", network, amplitude, share)
-            result = simulate(forced, t_end=duration, seed=seed, runs=runs, stream=labels)
+            result = simulate(forced, t_end=duration, **sampler, runs=runs, stream=labels)
             responsive[j, i] = np.sum(fates_by_basin(network, result.final) == RESPONSIVE)
     table = columns(psi_r=chosen[:, 0], psi_e=chosen[:, 1], omega=omega, runs=runs)
     return table | dict(zip(_WAVES, responsive, strict=True))
 
 
-def measure_cycles(model: Model, seed: int, duration: float, runs: int) -> Columns:
+def measure_cycles(model: Model, sampler: Sampler, duration: float, runs: int) -> Columns:
     """Each whole cycle of runs that start on the limit cycle, and of the mean field as run -1."""
     network = build(model)
     e, times = network.species_index("E"), np.arange(0, duration, 0.1)
     level, start = central_point(network).state[e], _on_cycle(network)
     labels = stream("regions", network)
     result = simulate(
-        network.starting_at(start), t_end=duration, seed=seed, runs=runs, times=times, stream=labels
+        network.starting_at(start), t_end=duration, **sampler, runs=runs, times=times, stream=labels
     )
     paths = [sample_flow(network, start, times)[:, e], *result["E"]]
     return concatenate(

@@ -21,6 +21,8 @@ from crossreg.tcells.cross_regulation import clone_of_size, load_quietly
 
 # A network as plain JSON values, which a task can carry.
 Model = dict[str, Any]
+# The arguments `seed` and `method` of `simulate`.
+Sampler = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Setup:
     parameters: dict[str, float]
     # For a model from a file: the file, its network's fingerprint, initial counts and any scale.
     source: dict[str, Any] | None = None
+    method: str = "direct"
+
+    @property
+    def sampler(self) -> Sampler:
+        return {"seed": self.seed, "method": self.method}
 
     def model(self, point: Any = None) -> Model:
         """The model, at the psi_r and psi_e of `point` if one is given."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationError, create_model, model_validator
 
@@ -84,6 +84,8 @@ class Config(Section):
 
     seed: Whole
     """Determines every random number."""
+    method: Literal["direct", "uniformized"] = "uniformized"
+    """How runs are simulated. Both are exact, and they give different runs for a seed."""
     scenario: Scenario | None
     """A name that puts tables and figures in `results/<name>/`."""
     follow_model: bool = True

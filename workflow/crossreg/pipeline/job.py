@@ -26,7 +26,7 @@ def compute(job: dict[str, Any], outputs: list[Path]) -> None:
     function = getattr(importlib.import_module(job["module"]), job["function"])
     result = function(**job["arguments"])
     metadata = {
-        "seed": job["arguments"].get("seed"),
+        "seed": job["arguments"].get("sampler", job["arguments"]).get("seed"),
         "settings": job["arguments"],
         "fingerprint": job["fingerprint"],
     }
@@ -48,7 +48,8 @@ def gather(job: dict[str, Any], outputs: list[Path]) -> None:
             yield task, chunk.columns
 
     tables = planned.module.gather(planned.settings, planned.setup, chunks())
-    setup = {"parameters": planned.setup.parameters, "model": planned.setup.source}
+    setup: dict[str, Any] = {"parameters": planned.setup.parameters, "model": planned.setup.source}
+    setup["method"] = planned.setup.method
     metadata = {
         "seed": planned.setup.seed,
         "settings": {**job["planned"]["settings"], **setup, **planned.context},

@@ -184,7 +184,7 @@ def _own_setup(key: str, config: Config) -> Setup:
     own = config.own_model
     with inside("config: own_model"):
         source = source_of(str(own.file), own.initial, own.scale)
-        setup = Setup(key, config.seed, own.parameters, source)
+        setup = Setup(key, config.seed, own.parameters, source, config.method)
         build(setup.model())
     return setup
 
@@ -195,7 +195,7 @@ def _paper_setup(key: str, config: Config, parameters: dict[str, float]) -> Setu
             if known_as(name, MAP_PARAMETERS) in MAP_PARAMETERS or not config.model:
                 raise InputError(f"'{name}' is not a further parameter of a `model`")
     if not config.model:
-        return Setup(key, config.seed, parameters)
+        return Setup(key, config.seed, parameters, None, config.method)
     with inside("config: model"):
         source = source_of(config.model, {})
         network = build({**source, "parameters": {}})
@@ -208,7 +208,7 @@ def _paper_setup(key: str, config: Config, parameters: dict[str, float]) -> Setu
         if network.events or network.depends_on_time:
             raise InputError(f"{config.model} has events or depends on time, so it has no phases")
         network.starting_at(network.initial_state).require_stochastic()
-        setup = Setup(key, config.seed, parameters | config.model_parameters, source)
+        setup = Setup(key, config.seed, parameters | config.model_parameters, source, config.method)
         build(setup.model())
     return setup
 

@@ -44,5 +44,7 @@ def _tasks_of(key: str, table: Path) -> set[str]:
     metadata, kind = read_metadata(table), import_module(EXPERIMENTS[key]).Settings
     stored = metadata["settings"]
     settings = kind.model_validate({k: v for k, v in stored.items() if k in kind.model_fields})
-    setup = Setup(key, metadata["seed"], stored["parameters"], stored["model"])
+    setup = Setup(
+        key, metadata["seed"], stored["parameters"], stored["model"], stored.get("method", "direct")
+    )
     return set(Planned(settings, setup, {}).tasks)

@@ -24,5 +24,5 @@ if __name__ == "__main__":
     from crossreg.tcells.cross_regulation import cross_regulation
 
     network = cross_regulation()
-    simulate(network, t_end=0, seed=0, runs=2)
+    simulate(network, t_end=0, seed=0, runs=2, method="uniformized")
     flow(network, network.initial_state, 0)

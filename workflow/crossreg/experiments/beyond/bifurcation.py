@@ -14,6 +14,7 @@ from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.settings import PANELS, Experiment, Path, Runs
 from crossreg.experiments.setup import (
     Model,
+    Sampler,
     Setup,
     build,
     changed,
@@ -72,7 +73,9 @@ def check(settings: Settings, setup: Setup) -> None:
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
-    watch = settings.model_dump(include={"burn_in", "window", "samples"}) | {"seed": setup.seed}
+    watch = settings.model_dump(include={"burn_in", "window", "samples"}) | {
+        "sampler": setup.sampler
+    }
     length, tasks = settings.burn_in + settings.window, []
     for path in settings.paths:
         ray: dict[str, Any] = {"model": setup.model(path), "factor": path.factor}
@@ -128,7 +131,7 @@ def watch_runs(
     model: Model,
     factor: float,
     points: int,
-    seed: int,
+    sampler: Sampler,
     burn_in: float,
     window: float,
     samples: int,
@@ -139,7 +142,7 @@ def watch_runs(
     def sums(network: Network, batch: range) -> Columns:
         labels = stream("bifurcation", network, network.parameters["a"])
         result = simulate(
-            network, t_end=times[-1], seed=seed, runs=batch, times=times, stream=labels
+            network, t_end=times[-1], **sampler, runs=batch, times=times, stream=labels
         )
         has_e, has_r = result["E"][:, -1] > 0, result["R"][:, -1] > 0
         table = columns(

@@ -13,6 +13,7 @@ from crossreg.experiments.paper.phase_map import centres, classify, esa_task
 from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
 from crossreg.experiments.setup import (
     Model,
+    Sampler,
     Setup,
     build,
     changed,
@@ -57,7 +58,7 @@ def adapt(settings: Settings, guide: Guide) -> Settings:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = settings.model_dump(include={"psi_r", "psi_e", "cells", "horizon"})
-    shared |= {"model": setup.model(), "seed": setup.seed}
+    shared |= {"model": setup.model(), "sampler": setup.sampler}
     middle = changed(setup.model(), psi_r=sum(settings.psi_r) / 2, psi_e=sum(settings.psi_e) / 2)
     borders = [esa_task(settings, setup, size, settings.esa_cells) for size in settings.sizes]
     return borders + [
@@ -101,7 +102,7 @@ def count_tile(
     psi_e: list[float],
     cells: list[int],
     rows: list[int],
-    seed: int,
+    sampler: Sampler,
     horizon: float,
     runs: list[int],
 ) -> Columns:
@@ -112,7 +113,8 @@ def count_tile(
         row = {fate: np.zeros(len(x), np.int64) for fate in (*_FATES, *_DOUBTS)}
         for centre in survey.centres:
             found = add_up(
-                _count_cell(survey, centre, size, seed, horizon, batch) for batch in batches(runs)
+                _count_cell(survey, centre, size, sampler, horizon, batch)
+                for batch in batches(runs)
             )
             for fate in row:
                 row[fate][survey.roots.cell[centre]] = found[fate][0]
@@ -121,14 +123,14 @@ def count_tile(
 
 
 def _count_cell(
-    survey: PhaseSurvey, centre: int, size: float, seed: int, horizon: float, runs: range
+    survey: PhaseSurvey, centre: int, size: float, sampler: Sampler, horizon: float, runs: range
 ) -> Columns:
     roots = survey.roots
     place = {key: float(values[centre]) for key, values in roots.overrides.items()}
     # Rounding must not remove a species that the point has.
     network = survey.network.with_parameters(**place).starting_at(roots.states[centre].clip(min=1))
     final = simulate(
-        network, t_end=horizon, seed=seed, runs=runs, stream=stream("fate_map", network, size)
+        network, t_end=horizon, **sampler, runs=runs, stream=stream("fate_map", network, size)
     ).final
     extinct = final[:, network.species_index("E")] == 0
     responsive = ~extinct & (final[:, network.species_index("R")] == 0)

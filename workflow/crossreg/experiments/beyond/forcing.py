@@ -11,7 +11,7 @@ from crossreg.experiments.following import (
 )
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.settings import Experiment, Point, Runs
-from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
+from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import (
     Chunks,
     Cost,
@@ -85,7 +85,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
             count_outcomes,
             {
                 **shared,
-                "seed": setup.seed,
+                "sampler": setup.sampler,
                 "omega": omega,
                 "amplitude": size,
                 "runs": [start, stop],
@@ -109,7 +109,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
 
 
 def count_outcomes(
-    model: Model, duration: float, seed: int, omega: float, amplitude: float, runs: list[int]
+    model: Model, duration: float, sampler: Sampler, omega: float, amplitude: float, runs: list[int]
 ) -> Columns:
     network = start_tolerant(build(model))
     forced = network.with_forcing("a", amplitude, omega) if amplitude else network
@@ -117,7 +117,7 @@ def count_outcomes(
     return tally_fates(
         network,
         runs,
-        lambda batch: simulate(forced, t_end=duration, seed=seed, runs=batch, stream=labels),
+        lambda batch: simulate(forced, t_end=duration, **sampler, runs=batch, stream=labels),
     )
 
 

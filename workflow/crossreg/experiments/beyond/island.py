@@ -12,7 +12,15 @@ from crossreg.experiments.paper import phase_map
 from crossreg.experiments.paper.sample_runs import sample_run
 from crossreg.experiments.places import at, spread
 from crossreg.experiments.settings import Experiment
-from crossreg.experiments.setup import Model, Setup, build, changed, simulation_cost, stream
+from crossreg.experiments.setup import (
+    Model,
+    Sampler,
+    Setup,
+    build,
+    changed,
+    simulation_cost,
+    stream,
+)
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
 from crossreg.experiments.values import Count, Name, Positive, Range, Several
 from crossreg.methods.gillespie.ensemble import simulate
@@ -68,7 +76,7 @@ def adapt(settings: Settings, guide: Guide) -> Settings:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = settings.model_dump(include={"psi_r", "psi_e", "horizon"})
-    shared |= {"model": setup.model(), "seed": setup.seed}
+    shared |= {"model": setup.model(), "sampler": setup.sampler}
     middle = changed(setup.model(), psi_r=sum(settings.psi_r) / 2, psi_e=sum(settings.psi_e) / 2)
     cost = partial(simulation_cost, middle)
     counts = settings.model_dump(include={"places", "ray_points"})
@@ -123,13 +131,13 @@ def count_fates(
     psi_e: list[float],
     places: int,
     ray_points: int,
-    seed: int,
+    sampler: Sampler,
     horizon: float,
     runs: list[int],
 ) -> Columns:
     def counted(network: Network, batch: range) -> Columns:
         labels = stream("island", network)
-        final = simulate(network, t_end=horizon, seed=seed, runs=batch, stream=labels).final
+        final = simulate(network, t_end=horizon, **sampler, runs=batch, stream=labels).final
         has_e, has_r = (final[:, network.species_index(key)] > 0 for key in "ER")
         return columns(
             both=np.sum(has_e & has_r), lost_r=np.sum(has_e & ~has_r), lost_e=np.sum(~has_e)
@@ -146,13 +154,13 @@ def count_fates(
 
 
 def simulate_shown_run(
-    model: Model, psi_r: list[float], psi_e: list[float], seed: int, horizon: float
+    model: Model, psi_r: list[float], psi_e: list[float], sampler: Sampler, horizon: float
 ) -> Columns:
     """Run 0 at the island's centre."""
     network = build(model)
     if not len(ray := _places(network, psi_r, psi_e, 1, 2).ray):
         return dict.fromkeys(["psi_r", "psi_e", "time", *network.species], np.zeros(0))
-    return sample_run(_start(network, ray[-1]), "island", seed, horizon, _SAMPLES)
+    return sample_run(_start(network, ray[-1]), "island", sampler, horizon, _SAMPLES)
 
 
 def _start(network: Network, place: np.ndarray) -> Network:

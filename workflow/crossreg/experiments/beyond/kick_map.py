@@ -11,7 +11,15 @@ from crossreg.experiments.paper.perturbation import mean_field_threshold
 from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.places import at, scan
 from crossreg.experiments.settings import PANELS, Experiment
-from crossreg.experiments.setup import Model, Setup, build, changed, simulation_cost, stream
+from crossreg.experiments.setup import (
+    Model,
+    Sampler,
+    Setup,
+    build,
+    changed,
+    simulation_cost,
+    stream,
+)
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.experiments.values import Count, Name, Positive, Range, Several, Share
 from crossreg.methods.gillespie.ensemble import Kick, simulate
@@ -59,7 +67,7 @@ def adapt(settings: Settings, guide: Guide) -> Settings:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     shared = settings.model_dump(exclude={"enabled", "parameter_set", "rows_per_job"})
-    shared |= {"model": setup.model(), "seed": setup.seed}
+    shared |= {"model": setup.model(), "sampler": setup.sampler}
     middle = changed(setup.model(), psi_r=sum(settings.psi_r) / 6, psi_e=sum(settings.psi_e) / 3)
 
     def cost(rows: int) -> Cost:
@@ -91,7 +99,7 @@ def kick_tile(
     keeps: list[float],
     duration: float,
     threshold_limit: int,
-    seed: int,
+    sampler: Sampler,
     runs: int,
 ) -> Columns:
     network = build(model)
@@ -111,7 +119,7 @@ def kick_tile(
                 keep,
                 duration,
                 threshold_limit,
-                seed,
+                sampler,
                 runs,
             ),
         )
@@ -132,7 +140,7 @@ def _box(network: Network, psi_r: list[float], psi_e: list[float]) -> np.ndarray
 
 
 def _sweep(
-    network: Network | None, keep: float, duration: float, limit: int, seed: int, runs: int
+    network: Network | None, keep: float, duration: float, limit: int, sampler: Sampler, runs: int
 ) -> Columns:
     """Runs under one kick, and under half, one less than and double the mean field's threshold."""
     threshold, counts = np.nan, dict.fromkeys(_COUNTS, 0)
@@ -151,7 +159,7 @@ def _sweep(
         schedule = [Kick(duration * i / kicks, keep) for i in range(kicks)]
         labels = stream("kick_map", start, keep, duration, kicks)
         result = simulate(
-            start, t_end=duration, seed=seed, runs=runs, kicks=schedule, stream=labels
+            start, t_end=duration, **sampler, runs=runs, kicks=schedule, stream=labels
         )
         return fates_by_basin(start, result.final, attractors)
 

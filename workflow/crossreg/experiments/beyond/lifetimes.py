@@ -15,7 +15,15 @@ from crossreg.experiments.following import (
 )
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.settings import PANELS, Experiment, Point, Runs
-from crossreg.experiments.setup import Model, Setup, build, resized, simulation_cost, stream
+from crossreg.experiments.setup import (
+    Model,
+    Sampler,
+    Setup,
+    build,
+    resized,
+    simulation_cost,
+    stream,
+)
 from crossreg.experiments.task import (
     Chunks,
     Tables,
@@ -98,7 +106,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
         for model in models
         for size in sorted(settings.exact_sizes)
     ]
-    shared = {"seed": setup.seed, **settings.model_dump(include={"horizon", "probe_runs"})}
+    shared = {"sampler": setup.sampler, **settings.model_dump(include={"horizon", "probe_runs"})}
     return solutions + [
         Task(
             f"size{size:g}_runs{start}-{stop}",
@@ -143,7 +151,7 @@ def solve_exactly(model: Model, size: float, **limits: Any) -> Columns:
 
 
 def sum_lifetimes(
-    model: Model, size: float, seed: int, horizon: float, probe_runs: int, runs: list[int]
+    model: Model, size: float, sampler: Sampler, horizon: float, probe_runs: int, runs: list[int]
 ) -> Columns:
     network = _clone(model, size)
 
@@ -151,7 +159,7 @@ def sum_lifetimes(
         return simulate(
             network,
             t_end=horizon / size,
-            seed=seed,
+            **sampler,
             runs=batch,
             stop_on_extinction=("E", "R"),
             stream=stream("lifetimes", network, size, *labels),

@@ -64,9 +64,9 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
     )
     in_theory, with_runs = (
         {**near, "places": s.theory_places},
-        {"places": s.places, "seed": setup.seed, "runs": s.runs},
+        {"places": s.places, "sampler": setup.sampler, "runs": s.runs},
     )
-    many = {"seed": setup.seed, "runs": s.many_runs}
+    many = {"sampler": setup.sampler, "runs": s.many_runs}
     on_cycle = changed(model, psi_r=s.cycle[0], psi_e=s.cycle[1])
     scanning = partial(Cost, other_seconds=10, memory_mb=300)
 

@@ -8,7 +8,14 @@ from pydantic import Field
 from crossreg.errors import SimulationError
 from crossreg.experiments.following import Absent, Guide
 from crossreg.experiments.settings import Optional
-from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
+from crossreg.experiments.setup import (
+    Model,
+    Sampler,
+    Setup,
+    build,
+    simulation_cost,
+    species_columns,
+)
 from crossreg.experiments.task import Chunks, Tables, Task
 from crossreg.experiments.values import Count, Positive, Several
 from crossreg.methods.gillespie.ensemble import check_long_form, simulate
@@ -53,7 +60,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
         Task(
             "runs",
             simulate_runs,
-            {**shared, "seed": setup.seed, "runs": settings.runs},
+            {**shared, "sampler": setup.sampler, "runs": settings.runs},
             simulation_cost(model, settings.runs * settings.t_end, held),
         ),
     ]
@@ -74,7 +81,7 @@ def solve_mean_field(model: Model, t_end: float, samples: int) -> Columns:
     return columns(time=times, **species_columns(network, states))
 
 
-def simulate_runs(model: Model, t_end: float, samples: int, seed: int, runs: int) -> Columns:
+def simulate_runs(model: Model, t_end: float, samples: int, sampler: Sampler, runs: int) -> Columns:
     network, times = build(model), np.linspace(0, t_end, samples)
-    result = simulate(network, t_end=t_end, seed=seed, runs=runs, times=times, stream=("own_runs",))
+    result = simulate(network, t_end=t_end, **sampler, runs=runs, times=times, stream=("own_runs",))
     return result.long_form(network.species)

@@ -40,7 +40,7 @@ def check(settings: Settings, setup: Setup) -> None:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     species = _species(settings, setup)
-    return spectrum.plan_runs(settings, setup.model(), setup.seed, species, ("own_spectrum",))
+    return spectrum.plan_runs(settings, setup.model(), setup.sampler, species, ("own_spectrum",))
 
 
 def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:

@@ -15,7 +15,14 @@ from crossreg.experiments.following import (
 )
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.settings import Experiment, Point
-from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns
+from crossreg.experiments.setup import (
+    Model,
+    Sampler,
+    Setup,
+    build,
+    simulation_cost,
+    species_columns,
+)
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
 from crossreg.experiments.values import Positive, Several
 from crossreg.methods.ode.flow import sample_flow
@@ -126,7 +133,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
         Task(
             "run",
             simulate_run,
-            {**shared, "seed": setup.seed},
+            {**shared, "sampler": setup.sampler},
             simulation_cost(model, settings.t_end, settings.samples),
         ),
     ]
@@ -163,6 +170,6 @@ def solve_mean_field(
 
 
 def simulate_run(
-    model: Model, displacement: float, t_end: float, samples: int, seed: int
+    model: Model, displacement: float, t_end: float, samples: int, sampler: Sampler
 ) -> Columns:
-    return sample_run(displaced(build(model), displacement), "cycle", seed, t_end, samples)
+    return sample_run(displaced(build(model), displacement), "cycle", sampler, t_end, samples)

@@ -10,7 +10,7 @@ from crossreg.experiments.following import (
 )
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.settings import Experiment, Point, Runs
-from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
+from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
 from crossreg.experiments.values import NonNegative, Positive, Several
 from crossreg.methods.gillespie.ensemble import Ensemble, simulate
@@ -48,7 +48,7 @@ def check(settings: Settings, setup: Setup) -> None:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     model = setup.model(settings)
-    shared = {"model": model, "seed": setup.seed, "horizon": settings.horizon}
+    shared = {"model": model, "sampler": setup.sampler, "horizon": settings.horizon}
     shown = Task(
         "run",
         simulate_shown_run,
@@ -99,20 +99,20 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
 
 
 def simulate_shown_run(
-    model: Model, seed: int, horizon: float, aftermath: float, samples: int
+    model: Model, sampler: Sampler, horizon: float, aftermath: float, samples: int
 ) -> Columns:
     network = start_tolerant(build(model))
-    escape_time = _first_passage(network, seed, horizon, range(1)).end_time[0]
-    return sample_run(network, "escape", seed, escape_time + aftermath, samples)
+    escape_time = _first_passage(network, sampler, horizon, range(1)).end_time[0]
+    return sample_run(network, "escape", sampler, escape_time + aftermath, samples)
 
 
 def count_escapes(
-    model: Model, seed: int, horizon: float, bin_width: float, runs: list[int]
+    model: Model, sampler: Sampler, horizon: float, bin_width: float, runs: list[int]
 ) -> Columns:
     network, edges = start_tolerant(build(model)), _edges(horizon, bin_width)
 
     def histograms(batch: range) -> Columns:
-        result = _first_passage(network, seed, horizon, batch)
+        result = _first_passage(network, sampler, horizon, batch)
         time, has_e = result.end_time, result.final[:, network.species_index("E")] > 0
         return {
             "lost_r": np.histogram(time[result.stopped & has_e], edges)[0],
@@ -124,10 +124,10 @@ def count_escapes(
     return add_up(map(histograms, batches(runs)))
 
 
-def _first_passage(network: Network, seed: int, horizon: float, runs: range) -> Ensemble:
+def _first_passage(network: Network, sampler: Sampler, horizon: float, runs: range) -> Ensemble:
     labels = stream("escape", network)
     return simulate(
-        network, t_end=horizon, seed=seed, runs=runs, stop_on_extinction=("E", "R"), stream=labels
+        network, t_end=horizon, **sampler, runs=runs, stop_on_extinction=("E", "R"), stream=labels
     )
 
 

@@ -13,7 +13,7 @@ from crossreg.experiments.following import (
 )
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.settings import Experiment, Point, Runs
-from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
+from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
 from crossreg.experiments.values import SET, Count, Positive, Section, Share, Whole, distinct
 from crossreg.methods.gillespie.ensemble import Kick, simulate
@@ -97,7 +97,12 @@ def check(settings: Settings, setup: Setup) -> None:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     model = setup.model(settings)
-    shared = {"experiment": setup.name, "model": model, "seed": setup.seed, "keep": settings.keep}
+    shared = {
+        "experiment": setup.name,
+        "model": model,
+        "sampler": setup.sampler,
+        "keep": settings.keep,
+    }
     return [
         Task(
             f"duration{sweep.duration:g}_kicks{kicks}_runs{start}-{stop}",
@@ -134,7 +139,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
 def count_outcomes(
     experiment: str,
     model: Model,
-    seed: int,
+    sampler: Sampler,
     keep: float,
     duration: float,
     kicks: int,
@@ -147,7 +152,7 @@ def count_outcomes(
         network,
         runs,
         lambda batch: simulate(
-            network, t_end=duration, seed=seed, runs=batch, kicks=schedule, stream=labels
+            network, t_end=duration, **sampler, runs=batch, kicks=schedule, stream=labels
         ),
     )
 

@@ -9,7 +9,15 @@ from crossreg.experiments.following import (
     Guide,
 )
 from crossreg.experiments.settings import Experiment, Point
-from crossreg.experiments.setup import Model, Setup, build, simulation_cost, species_columns, stream
+from crossreg.experiments.setup import (
+    Model,
+    Sampler,
+    Setup,
+    build,
+    simulation_cost,
+    species_columns,
+    stream,
+)
 from crossreg.experiments.task import Chunks, Tables, Task
 from crossreg.experiments.values import SET, Positive, Several, Whole
 from crossreg.methods.analysis import searched_points, shape_of
@@ -48,7 +56,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
         Task(
             "run",
             simulate_run,
-            {"model": setup.model(point), "seed": setup.seed, **shared},
+            {"model": setup.model(point), "sampler": setup.sampler, **shared},
             simulation_cost(setup.model(point), settings.t_end, settings.samples),
         )
         for point in settings.points
@@ -64,16 +72,18 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
 
 
 def simulate_run(
-    model: Model, initial_e: int, initial_r: int, t_end: float, samples: int, seed: int
+    model: Model, initial_e: int, initial_r: int, t_end: float, samples: int, sampler: Sampler
 ) -> Columns:
     network = build(model).with_initial(E=initial_e, R=initial_r)
-    return sample_run(network, "sample_runs", seed, t_end, samples)
+    return sample_run(network, "sample_runs", sampler, t_end, samples)
 
 
-def sample_run(network: Network, experiment: str, seed: int, t_end: float, samples: int) -> Columns:
+def sample_run(
+    network: Network, experiment: str, sampler: Sampler, t_end: float, samples: int
+) -> Columns:
     """Run 0 of the experiment, as it falls."""
     times = np.linspace(0, t_end, samples)
-    run = simulate(network, t_end=t_end, seed=seed, times=times, stream=stream(experiment, network))
+    run = simulate(network, t_end=t_end, **sampler, times=times, stream=stream(experiment, network))
     return columns(**_place(network), time=times, **species_columns(network, run.samples[0]))
 
 

@@ -11,7 +11,7 @@ from crossreg.experiments.following import (
     listed,
 )
 from crossreg.experiments.settings import Experiment, Point, Sampling
-from crossreg.experiments.setup import Model, Setup, build, simulation_cost, stream
+from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
 from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
 from crossreg.methods.spectra import amplitude_sums, estimate_power, expected_power, frequencies
@@ -89,13 +89,17 @@ def check_request(settings: Sampling, model: Model, species: str) -> None:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     model = setup.model(settings)
-    return plan_runs(settings, model, setup.seed, "E", stream("spectrum", build(model)))
+    return plan_runs(settings, model, setup.sampler, "E", stream("spectrum", build(model)))
 
 
 def plan_runs(
-    settings: Sampling, model: Model, seed: int, species: str, labels: tuple[str | float, ...]
+    settings: Sampling,
+    model: Model,
+    sampler: Sampler,
+    species: str,
+    labels: tuple[str | float, ...],
 ) -> list[Task]:
-    shared = {"model": model, "seed": seed, "species": species, "labels": labels}
+    shared = {"model": model, "sampler": sampler, "species": species, "labels": labels}
     shared |= settings.model_dump(include={"burn_in", "interval", "samples"})
     length = settings.burn_in + settings.samples * settings.interval
     in_memory = 2 * settings.samples * _batch_size(settings.samples)
@@ -133,7 +137,7 @@ def compare_with_lna(settings: Sampling, model: Model, species: str, chunks: Chu
 
 def sum_amplitudes(
     model: Model,
-    seed: int,
+    sampler: Sampler,
     species: str,
     labels: list[str | float],
     burn_in: float,
@@ -146,7 +150,7 @@ def sum_amplitudes(
 
     def reduce(batch: range) -> Columns:
         result = simulate(
-            network, t_end=times[-1], seed=seed, runs=batch, times=times, stream=tuple(labels)
+            network, t_end=times[-1], **sampler, runs=batch, times=times, stream=tuple(labels)
         )
         deviations = result[species] - point.state[network.species_index(species)]
         sums = amplitude_sums(deviations, interval).ravel()
