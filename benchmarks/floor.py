@@ -1,4 +1,4 @@
-"""The least time that a direct event of the T-cell model could take, from the vector loop's assembly."""
+"""The least time that a direct event of the T-cell model could take, from its assembly."""
 
 import ctypes
 import re
@@ -50,8 +50,9 @@ def report_floor() -> None:
     event, by_arithmetic, by_division = 1e9 * np.median(rounds, axis=0)
     vectors = DEFAULT_LANES // width
     print(
-        f"For {width} events the direct loop has {arithmetic / vectors:.0f} arithmetic instructions, "
-        f"{divisions / vectors:.0f} divisions and {moves / vectors:.0f} moves, loads and stores.\n"
+        f"For {width} events the direct loop has {arithmetic / vectors:.0f} arithmetic "
+        f"instructions, {divisions / vectors:.0f} divisions and "
+        f"{moves / vectors:.0f} moves, loads and stores.\n"
         f"At this core's peak rates the arithmetic takes {by_arithmetic:.2f} ns an event and the "
         f"divisions {by_division:.2f} ns. An event takes {event:.2f} ns, "
         f"{event / max(by_arithmetic, by_division):.2f} times the floor."
