@@ -11,8 +11,15 @@ from crossreg.codegen.simd import WORD
 # Kernels neither allocate nor raise, so their machine code needs nothing of numba or Python.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-kernel: Any = numba.njit(**OPTIONS, **_INTERNAL)
 intrinsic: Any = extending.intrinsic
+
+
+def kernel(function: Any) -> Any:
+    """numba would compile it anew for each constant that it is called with."""
+    compiled: Any = numba.njit(**OPTIONS, **_INTERNAL)(function)
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, named: resolve([*map(types.unliteral, args)], named)
+    return compiled
 
 
 @intrinsic

@@ -1,5 +1,6 @@
 """Print the LLVM code of a numba kernel. `kernel.py` runs this as a program."""
 
+import gc
 import importlib
 import json
 import sys
@@ -66,6 +67,7 @@ def _load_field(context: Any, builder: Any, work: _WorkType, table: Any, field: 
 
 
 if __name__ == "__main__":
+    gc.disable()  # the process is short, and its collections took a fifth of it
     module, layout = json.loads(sys.argv[1])
     run = importlib.import_module(module).run.py_func
     compiled = numba.cfunc(types.int64(_WorkType(layout)), **OPTIONS)(run)
