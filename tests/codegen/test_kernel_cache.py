@@ -15,8 +15,10 @@ import hashlib, sys, crossreg
 started = []
 sys.addaudithook(lambda event, _: event == "subprocess.Popen" and started.append(1))
 network = crossreg.cross_regulation(a=10, q_e=0.1, q_r=0.05).with_initial(E=13, R=25)
-r = crossreg.simulate(network, t_end=200, seed=3, runs=200, times=range(9), stop_on_extinction="ER")
-digest = hashlib.sha256(r.samples.tobytes() + r.end_time.tobytes()).hexdigest()
+options = {"t_end": 200, "seed": 3, "runs": 200, "times": range(9), "stop_on_extinction": "ER"}
+runs = [crossreg.simulate(network, method=key, **options) for key in ("direct", "uniformized")]
+bits = b"".join(r.samples.tobytes() + r.end_time.tobytes() for r in runs)
+digest = hashlib.sha256(bits).hexdigest()
 print(digest, bool(started))
 """
 # The same cache without numba's compile time.

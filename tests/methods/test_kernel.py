@@ -211,8 +211,8 @@ def test_a_seed_gives_the_runs_that_it_always_gave():
     )
     result = simulate(cross_regulation(), t_end=2, method="uniformized", **options)
     assert (result.final.tolist(), result.events.tolist()) == (
-        [[1562, 1615], [1592, 1638]],
-        [6279, 6264],
+        [[1444, 1677], [1802, 1660]],
+        [6090, 6755],
     )
 
 

@@ -13,6 +13,7 @@ import crossreg
 from crossreg import Kick, first_passage
 from crossreg.locations import PACKAGE
 from crossreg.methods.gillespie import ensemble
+from crossreg.methods.gillespie.program import Program
 from crossreg.model.events import Event
 from crossreg.model.expression import Expr, name, number
 from networks import assert_mean, assert_moments, immigration_death, network_of
@@ -93,6 +94,41 @@ def test_an_event_is_made_at_its_step(model):
     direct = crossreg.simulate(network, seed=2, **options).final[:, -1]
     assert ours.max() == 39
     assert_mean(ours - direct, 0)
+
+
+@pytest.mark.parametrize(
+    ("law", "scaled"),
+    [
+        ("40 * X / (9 + X)", [0]),
+        ("40 * (1 - X / (9 + X))^3 / 2 + 1 / 7", [0]),
+        ("-(-40 / (1 + X * X / 50))", [0]),
+        ("40 * X / (9 + X) / (2 + X)", []),
+        ("40 * exp(-X / (9 + X))", []),
+        ("400 / (60 - X)", []),
+        ("40 * (X / (9 + X))^30 + 5", []),  # the factor would overflow at large counts
+        ("40 * X / (1e-200 + X)", []),
+    ],
+)
+def test_a_denominator_is_cleared_only_where_that_is_safe(law, scaled):
+    network = network_of({"X": 20}, f"0 -> X : {law}", "X -> 0 : X")
+    assert list(Program.of(network).cleared().scaled) == scaled
+    assert_matches_reference(network, t_end=12, seed=1, method="uniformized")
+
+
+def test_cleared_rates_give_the_stationary_law():
+    network = network_of({"X": 9}, "0 -> X : 90 / (2 + X)", "X -> 0 : 30 * X * (1 / (2 + X))^2 + X")
+    assert Program.of(network).cleared().scaled
+    x = np.arange(60.0)
+    births, deaths = network.rates(x[:, None]).T
+    law = np.cumprod([1, *births[:-1] / deaths[1:]])
+    law /= law.sum()
+    final = simulate(network, t_end=12, runs=100_000).final
+    assert_moments(final, law @ x, law @ x**2 - (law @ x) ** 2)
+
+
+def test_rates_beyond_the_highest_pace_go_to_the_direct_method():
+    network = network_of({"X": 0}, "0 -> X : 1e200 / (1 + 0 * X)")
+    assert_moments(simulate(network, t_end=5e-200, runs=20_000).final, 5, 5)
 
 
 def test_time_in_rates_takes_the_direct_step():

@@ -35,6 +35,10 @@ def processor() -> tuple[str, str]:
     return chosen or llvm.get_host_cpu_name(), os.environ.get("NUMBA_CPU_FEATURES", features)
 
 
+def has_avx512() -> bool:
+    return "+avx512f" in processor()[1]
+
+
 def target_machine() -> llvm.TargetMachine:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
@@ -69,9 +73,6 @@ def optimise(ir_text: str) -> llvm.ModuleRef:
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != ENTRY:
             value.linkage = "internal"
-    for function in module.functions:
-        if not function.is_declaration and function.name != ENTRY:
-            function.add_function_attribute("alwaysinline")
     module.verify()
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
     passes.getModulePassManager().run(module, passes)

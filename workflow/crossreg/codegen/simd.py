@@ -44,9 +44,15 @@ class Function:
     def broadcast(self, pointer: ir.Value, index: int) -> Floats:
         """One double from memory, in every lane."""
         item = self.builder.load(self.builder.gep(pointer, [WORD(index)]))
-        blank = self.vector_of(DOUBLE)(ir.Undefined)
+        return Floats(self, self._in_every_lane(item))
+
+    def bit(self, place: ir.Value) -> Words:
+        return Words(self, self._in_every_lane(self.builder.shl(WORD(1), place)))
+
+    def _in_every_lane(self, item: ir.Value) -> ir.Value:
+        blank = self.vector_of(item.type)(ir.Undefined)
         first = self.builder.insert_element(blank, item, _INDEX(0))
-        return Floats(self, self.builder.shuffle_vector(first, blank, self.vector_of(_INDEX)(None)))
+        return self.builder.shuffle_vector(first, blank, self.vector_of(_INDEX)(None))
 
     def advanced(self, pointer: ir.Value, count: ir.Value, vectors: int) -> ir.Value:
         """The pointer `count` times `vectors` vectors further on."""
@@ -89,9 +95,9 @@ class Function:
         test = self.builder.icmp_unsigned("!=", mask.packed(), WORD(0))
         return cast(AbstractContextManager[None], self.builder.if_then(test))
 
-    def set_bits(self, pointer: ir.Value, mask: Mask) -> None:
-        """Set bit i of the word at `pointer` for each lane i in which the mask is true."""
-        word = self.builder.bitcast(pointer, WORD.as_pointer())
+    def set_bits(self, pointer: ir.Value, mask: Mask, index: int = 0) -> None:
+        """Set bit i of a word behind `pointer` for each lane i in which the mask is true."""
+        word = self.builder.bitcast(self.builder.gep(pointer, [WORD(index)]), WORD.as_pointer())
         self.builder.store(self.builder.or_(self.builder.load(word), mask.packed()), word)
 
     def finish(self, result: ir.Value | None = None) -> str:
@@ -170,11 +176,18 @@ class Words(_Vector):
     def rotate_left(self, places: int) -> Words:
         return self.intrinsic("fshl", self, places)
 
+    def sign_in_all_bits(self) -> Words:
+        return Words(self.function, self.function.builder.ashr(self.value, self._lift(63)))
+
     def signed_top(self, bits: int) -> Floats:
         """The highest bits as a signed number."""
         builder = self.function.builder
         top = builder.ashr(self.value, self._lift(64 - bits))
         return Floats(self.function, builder.sitofp(top, self.function.vector_of(DOUBLE)))
+
+    def equals(self, other: int) -> Mask:
+        builder = self.function.builder
+        return Mask(self.function, builder.icmp_unsigned("==", self.value, self._lift(other)))
 
     def as_floats(self) -> Floats:
         return Floats(self.function, self._cast(DOUBLE))
@@ -197,11 +210,6 @@ class Mask(_Vector):
         sides = [x if isinstance(x, Floats) else self.function.constant(x) for x in (yes, no)]
         chosen = self.function.builder.select(self.value, *[side.value for side in sides])
         return Floats(self.function, chosen)
-
-    def as_words(self) -> Words:
-        """All bits set where it is true."""
-        builder = self.function.builder
-        return Words(self.function, builder.sext(self.value, self.function.vector_of(WORD)))
 
     def packed(self) -> ir.Value:
         """One integer whose bit i is lane i."""

@@ -78,17 +78,17 @@ def unroll_powers(roots: Sequence[Expr], constants: Mapping[str, float]) -> list
             exponent = float(Evaluator(args[1:])(constants)[0])
             is_whole = exponent.is_integer() and abs(exponent) <= LARGEST_UNROLLED_POWER
             if is_whole and not names_in(args[:1]) <= constants.keys():
-                product = _repeated_product(args[0], abs(int(exponent)))
+                product = repeated_product(args[0], abs(int(exponent)))
                 return product if exponent >= 0 else ONE / product
         return Expr(node.op, *args, leaf=node.leaf)
 
     return fold(roots, visit)
 
 
-def _repeated_product(base: Expr, exponent: int) -> Expr:
+def repeated_product(base: Expr, exponent: int) -> Expr:
     if exponent == 0:
         return ONE
-    half = _repeated_product(base, exponent // 2)
+    half = repeated_product(base, exponent // 2)
     return half * half * base if exponent % 2 else half * half
 
 

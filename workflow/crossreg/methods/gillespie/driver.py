@@ -7,7 +7,6 @@ import numpy as np
 from crossreg.codegen.numba_support import call_generated, kernel, lowest_set_bit
 from crossreg.methods.gillespie import pacing, work
 from crossreg.methods.gillespie.inner_times import (
-    load_digits,
     split_mix,
     steps_before,
     time_of_step,
@@ -41,7 +40,7 @@ def run(w: Work) -> int:
             idle &= idle - 1
         if w.counters[FAILURE] or not w.counters[BUSY_LANES]:
             return w.counters[FAILURE] or work.FINISHED
-        w.alarms[0] = 0
+        w.alarms[work.READ_ROWS] = w.alarms[work.CUT_SHORT] = 0
         arrays = (
             w.history,
             w.generators,
@@ -52,7 +51,9 @@ def run(w: Work) -> int:
             w.alarms,
             w.paces,
         )
-        waiting = (call_generated(w.advance, arrays) | w.alarms[0]) & w.counters[BUSY_LANES]
+        due = call_generated(w.advance, arrays) & w.counters[BUSY_LANES]
+        waiting = (w.alarms[work.READ_ROWS] | w.alarms[work.CUT_SHORT]) & w.counters[BUSY_LANES]
+        waiting |= _take_due_samples(w, due & ~waiting) if w.is_uniformized else due
         w.counters[BLOCKS] += 1
         while waiting and not w.counters[FAILURE]:
             _serve(w, lowest_set_bit(waiting))
@@ -63,14 +64,32 @@ def run(w: Work) -> int:
 
 
 @kernel
+def _take_due_samples(w: Work, lanes: int) -> int:
+    """The sample whose row the loop has found. Returns the lanes that need more."""
+    left = 0
+    while lanes:
+        lane = np.uint64(lowest_set_bit(lanes))
+        row, sample = w.pace_words[work.DUE_ROW, lane], np.uint64(w.next_sample[lane])
+        pause = w.pauses[np.uint64(w.next_pause[lane])]
+        if row >= 0 and w.times[sample] < pause:
+            index = np.uint64(w.run[lane])
+            _record(w, lane, np.uint64(row), index, sample)
+            w.next_sample[lane] += 1
+            w.due[lane] = min(w.times[sample + np.uint64(1)], pause)
+        left |= (lanes & -lanes) * (w.due[lane] < w.history[ROWS_PER_BLOCK, 0, lane])
+        lanes &= lanes - 1
+    return left
+
+
+@kernel
 def _serve(w: Work, lane: int) -> None:
     """Take what is due from a lane's block, and restart the lane if the block is cut short."""
     history, finding, last = w.history, _NOTHING, ROWS_PER_BLOCK
     pause = w.pauses[w.next_pause[lane]]
-    if w.is_uniformized:
-        load_digits(w, lane)
-    if w.alarms[0] >> lane & 1:
-        finding, last = _inspect(w, lane, pause)
+    if w.alarms[work.READ_ROWS] >> lane & 1:
+        finding, last = _inspect(w, lane, 0, pause)
+    elif w.alarms[work.CUT_SHORT] >> lane & 1:
+        finding, last = _inspect(w, lane, lowest_set_bit(~w.pace_words[work.SOUND, lane]), pause)
     reached = _time_of(w, lane, last)
     if finding > 0:
         history[last, 0, lane] = reached
@@ -155,7 +174,7 @@ def _tighten(w: Work, lane: int) -> None:
 
 
 @kernel
-def _inspect(w: Work, lane: int, pause: float) -> tuple[int, int]:
+def _inspect(w: Work, lane: int, first: int, pause: float) -> tuple[int, int]:
     """Read a block row by row: the first thing that ends it, and the last row that counts."""
     history, last = w.history, ROWS_PER_BLOCK
     paused_in = last
@@ -163,7 +182,7 @@ def _inspect(w: Work, lane: int, pause: float) -> tuple[int, int]:
         return _RESTART, 0
     if w.is_uniformized and history[last, 0, lane] > pause:
         paused_in = steps_before(w, lane, pause)
-    for row in range(last + 1):
+    for row in range(first, last + 1):
         if row > paused_in:
             return _NOTHING, last
         if not w.is_uniformized and history[row, 0, lane] > pause:
@@ -181,11 +200,11 @@ def _inspect(w: Work, lane: int, pause: float) -> tuple[int, int]:
             return work.NEGATIVE_COUNT if negative else _STOPPED, row
         if len(w.queued) and some_trigger_rises(w, lane):
             return _TRIGGERED, row
-        if row == last or (w.is_uniformized and math.copysign(1, history[row, 0, lane]) > 0):
+        if row == last or (w.is_uniformized and w.pace_words[work.SOUND, lane] >> row & 1):
             continue
         if not _rates_are_sound(w, lane, row, pause):
             return _UNBOUNDED if _is_loose(w) and not w.rates[0] < np.inf else work.BAD_RATE, row
-        if w.is_uniformized and w.rates[0] > w.paces[work.PACE, lane]:
+        if w.is_uniformized:
             return _OUTPACED, row
     is_spent = w.is_uniformized and w.paces[work.AFTER + work.CREDIT, lane] < 0
     return _RESTART if is_spent else _NOTHING, last
@@ -270,7 +289,7 @@ def _start_run(w: Work, lane: int) -> None:
     for event in range(len(w.queued)):
         w.triggered[event, lane] = start[work.STATE + columns + event]
     w.paces[work.AFTER + work.MARGIN, lane] = pacing.FIRST_MARGIN
-    w.paces[work.AFTER + work.CREDIT, lane] = pacing.FULL_CREDIT
+    w.paces[work.AFTER + work.CREDIT, lane] = pacing.FIRST_CREDIT
     _start_segment(w, lane, start[work.STATE])
 
 

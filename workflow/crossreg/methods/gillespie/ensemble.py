@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crossreg.codegen.cache import processor
+from crossreg.codegen.cache import has_avx512
 from crossreg.codegen.kernel import bind_kernel
 from crossreg.errors import InputError, require_known
 from crossreg.methods.gillespie import work
@@ -19,7 +19,7 @@ from crossreg.methods.gillespie.pacing import DIRECT, starts_uniformized
 from crossreg.methods.gillespie.runaway import GrowthWatch
 from crossreg.methods.gillespie.streams import Stream, stream_key
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, is_wasteful
-from crossreg.model.expression import TIME, Evaluator, nodes
+from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 from crossreg.table import Table
 
@@ -121,14 +121,14 @@ def simulate(
     request = Request(network, t_end, key, indices, sample_times, kicks, stop_on_extinction)
     runner = _Runner(request, progress, is_advised=tight_bounds or not network.depends_on_time)
     uniformized = starts_uniformized(network, method)
-    width = lanes or lanes_for(network, len(indices), uniformized)
+    width = lanes or lanes_for(network, len(indices))
     w = prepare(request, width, FIRST_WINDOW if tight_bounds else None, uniformized)
     if runner.run(w) == work.MUST_ADAPT:
         # Few models need the program in which a window can adapt. It repeats what was done.
         runner.steps = 0
         runner.run(w := prepare(request, width, 0.0))
     elif handed_over := int(np.sum(w.stopped == work.HANDED_OVER)):
-        width = lanes or lanes_for(network, handed_over, False)
+        width = lanes or lanes_for(network, handed_over)
         runner.run(w := taking_over(prepare(request, width, None), w))
     return Ensemble(
         species=network.species,
@@ -144,11 +144,9 @@ def simulate(
     )
 
 
-def lanes_for(network: Network, runs: int, uniformized: bool) -> int:
+def lanes_for(network: Network, runs: int) -> int:
     """Several vectors hide each other's latency, as long as they fit in the registers."""
-    # Without a logarithm there are registers to spare, and a division is long to wait for.
-    waits = uniformized and any(node.op == "div" for node in nodes(network.rates_in_run))
-    is_small = len(network.variables) <= 4 and (waits or "+avx512f" in processor()[1])
+    is_small = len(network.variables) <= 4 and has_avx512()
     return 1 if runs == 1 else DEFAULT_LANES if is_small and runs > 8 else DEFAULT_LANES // 2
 
 

@@ -1,16 +1,23 @@
 """The part of the numba kernel that gives times to the steps within a uniformised block.
 
-They are sorted uniforms, and a function of the block's key, so asking for them changes nothing.
-Word d of that stream holds the binary digit d of all of them. Comparing all with one time then
-takes a few operations for each digit, and no sorting.
+They are sorted uniforms, and a function of words that every block draws, so asking for them changes
+nothing. Word d holds the binary digit d of all of them. Comparing all with one time then takes a
+few operations for each digit, and no sorting. Only a tie needs the further digits, from the key.
 """
 
 import numpy as np
 
 from crossreg.codegen.numba_support import count_set_bits, kernel, lowest_set_bit
-from crossreg.methods.gillespie.pacing import OWN_DIGITS, SHARED_DIGITS
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS
-from crossreg.methods.gillespie.work import ROWS_PER_BLOCK, START, Work
+from crossreg.methods.gillespie.work import (
+    DIGITS,
+    KEY,
+    OWN_DIGITS,
+    ROWS_PER_BLOCK,
+    SHARED_DIGITS,
+    START,
+    Work,
+)
 
 _GAMMA = np.uint64(GOLDEN_GAMMA)
 _FIRST, _SECOND = (np.uint64(multiplier) for multiplier in MIX_MULTIPLIERS)
@@ -27,20 +34,13 @@ def split_mix(state: np.uint64, index: int) -> np.uint64:
 
 
 @kernel
-def load_digits(w: Work, lane: int) -> None:
-    """Before any of the following, for the lane's latest block."""
-    for digit in range(SHARED_DIGITS):
-        w.digits[digit] = split_mix(w.block_keys[lane], digit)
-
-
-@kernel
 def steps_before(w: Work, lane: int, time: float) -> int:
     start = w.paces[START, lane]
     cell = np.int64(min((time - start) / (w.history[-1, 0, lane] - start) * _CELLS, _CELLS - 1))
     earlier, tied = 0, _ALL
     for digit in range(SHARED_DIGITS):
         ours = cell << 64 - SHARED_DIGITS - OWN_DIGITS + digit >> 63
-        differing = tied & (w.digits[digit] ^ ours)
+        differing = tied & (w.pace_words[DIGITS + digit, lane] ^ ours)
         earlier |= differing & ours
         tied ^= differing
     count = count_set_bits(earlier)
@@ -55,10 +55,11 @@ def time_of_step(w: Work, lane: int, step: int) -> float:
     """For the steps from 1 to the last but one."""
     cell, tied = 0, _ALL
     for digit in range(SHARED_DIGITS):
-        lower = count_set_bits(tied & ~w.digits[digit])
+        ones = w.pace_words[DIGITS + digit, lane]
+        lower = count_set_bits(tied & ~ones)
         is_upper = step > lower
         cell, step = 2 * cell + is_upper, step - lower * is_upper
-        tied &= w.digits[digit] if is_upper else ~w.digits[digit]
+        tied &= ones if is_upper else ~ones
     own = 0
     while step:
         own, least, others = 1 << OWN_DIGITS, 0, tied
@@ -74,5 +75,5 @@ def time_of_step(w: Work, lane: int, step: int) -> float:
 
 @kernel
 def _own_digits(w: Work, lane: int, point: int) -> int:
-    word = split_mix(w.block_keys[lane], SHARED_DIGITS + point)
+    word = split_mix(np.uint64(w.pace_words[KEY, lane]), point)
     return int(np.int64(word >> np.uint64(64 - OWN_DIGITS)))

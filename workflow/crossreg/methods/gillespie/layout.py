@@ -8,7 +8,6 @@ import numpy as np
 
 from crossreg.codegen.lowering import compile_expressions
 from crossreg.methods.gillespie import work
-from crossreg.methods.gillespie.pacing import SHARED_DIGITS
 from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.step import StepWriter
 from crossreg.methods.gillespie.thinning import WINDOW
@@ -50,10 +49,8 @@ def prepare(request: Request, lanes: int, window: float | None, uniformized: boo
     start = {**network.parameters, **network.initial, WINDOW: window}
     set_by_events = len(network.variables) - species
     initial = [0] * (work.STATE + 1) + [start[key] for key in variables] + [o[0] for o in options]
-    paces, writer = (
-        _aligned(work.PACE_ROWS, lanes),
-        UniformizedWriter if uniformized else StepWriter,
-    )
+    paces = _aligned(work.PACE_ROWS, lanes)
+    writer = UniformizedWriter if uniformized else StepWriter
     return Work(
         advance=writer(program, lanes, ROWS_PER_BLOCK).compile(),
         scalar_rates=compile_expressions([program.pace, *rates], point),
@@ -79,10 +76,10 @@ def prepare(request: Request, lanes: int, window: float | None, uniformized: boo
         history=_aligned(ROWS_PER_BLOCK + 1, 1 + len(variables), lanes),
         generators=_aligned(4, lanes).view(np.uint64),
         paces=paces,
-        block_keys=paces[work.KEY].view(np.uint64),
+        pace_words=paces.view(np.int64),
         due=_aligned(lanes),
         triggered=_aligned(len(events), lanes),
-        alarms=np.zeros(1, np.int64),
+        alarms=np.zeros(2, np.int64),
         run=np.zeros(lanes, np.int64),
         next_sample=np.zeros(lanes, np.int64),
         next_pause=np.zeros(lanes, np.int64),
@@ -90,7 +87,6 @@ def prepare(request: Request, lanes: int, window: float | None, uniformized: boo
         started=np.zeros(lanes, np.int64),
         counters=np.zeros(7, np.int64),
         blocks_per_call=min(_BLOCKS_PER_CALL, _OPERATIONS_PER_CALL // len(nodes(program.rates))),
-        digits=np.zeros(SHARED_DIGITS, np.int64),
         point=np.zeros(len(point)),
         rates=np.zeros(1 + len(rates)),
         event_values=np.zeros(len(events) + len(targets)),

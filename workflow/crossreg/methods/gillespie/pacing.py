@@ -14,17 +14,17 @@ DIRECT, UNIFORMIZED = METHODS = ("direct", "uniformized")
 # The pace is 1 + margin times the total rate at a block's start. The margin is a running mean of
 # SAFETY times the share by which the total moved in a block, and it doubles at a cut.
 FIRST_MARGIN, WIDEST_MARGIN, SAFETY, MEMORY, CUT_MARGIN = 0.125, 2.0, 4.0, 0.875, 0.0625
+# A total rate above this only cuts blocks, and so leads to the direct method.
+HIGHEST_PACE = 1e150
 # A run's credit is the time that it has saved over the direct method, counted in steps. Once that
 # is used up, it goes on with the direct method.
-FULL_CREDIT, EVENT_WORTH, CUT_COST = 4096.0, 2.0, 192.0
+FIRST_CREDIT, FULL_CREDIT, EVENT_WORTH, CUT_COST = 1024.0, 4096.0, 1.75, 160.0
 # With more reactions, their rates are nearly all of the work.
 _MOST_REACTIONS = 32
 
 # Of Marsaglia and Tsang's draw of a block's length from the gamma distribution.
 GAMMA_D = ROWS_PER_BLOCK - 1 / 3
 GAMMA_C = 1 / math.sqrt(9 * GAMMA_D)
-# The times within a block: the leading digits of all come from a word each, the rest from its own.
-SHARED_DIGITS, OWN_DIGITS = 10, 43
 
 
 def starts_uniformized(network: Network, method: str) -> bool:

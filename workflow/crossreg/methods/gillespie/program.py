@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crossreg.methods.gillespie.denominators import Cleared, without_denominator
 from crossreg.methods.gillespie.thinning import WINDOW, thinning_of
 from crossreg.model.calculus import hoist_constants, unroll_powers
 from crossreg.model.expression import TIME, ZERO, Evaluator, Expr, describe, fold, name, number
@@ -60,6 +61,11 @@ class Program:
             assigned=roots[second:],
             constants=values,
         )
+
+    def cleared(self) -> Cleared:
+        named = {f"#{i}": value for i, value in enumerate(self.constants.tolist())}
+        species = self.variables[: len(self.cannot_turn_negative)]
+        return without_denominator(self.rates, species, named)
 
     def describe(self) -> str:
         """All that the vector loop depends on."""

@@ -13,9 +13,10 @@ import numpy as np
 
 from crossreg.errors import SimulationError
 from crossreg.methods.gillespie import pacing
+from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS, Stream, stream_key
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, WINDOW, thinning_of
-from crossreg.methods.gillespie.work import ROWS_PER_BLOCK
+from crossreg.methods.gillespie.work import OWN_DIGITS, ROWS_PER_BLOCK, SHARED_DIGITS
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 
@@ -43,7 +44,7 @@ def trajectory(
     # A run has a new stream after each kick and cut.
     streams = (xoshiro([split_mix(key, segment) for key in keys]) for segment in itertools.count())
     now = _Run(network, 0.0, network.initial_state, FIRST_WINDOW * tight_bounds)
-    now.credit = pacing.FULL_CREDIT if pacing.starts_uniformized(network, method) else -1
+    now.credit = pacing.FIRST_CREDIT if pacing.starts_uniformized(network, method) else -1
     for pause, keep in [*kicks, (t_end, 1.0)]:
         is_cut = True
         while is_cut:
@@ -77,18 +78,19 @@ class _Run:
                 return
             self.time = min(candidate, until)
             if candidate <= until:
-                self._fire(choosing * pace)
+                self._fire(choosing * pace, range(len(self.network.reactions)))
             yield False
 
     def uniformized_steps(self, words: Iterator[int], pause: float) -> Iterator[bool]:
+        order = Program.of(self.network).cleared().order
         while self.credit >= 0:
             start, first, events = self.time, self._total(), 0
-            pace, key, length = first * (1 + self.margin), next(words), _gamma(words)
+            pace, length, inner = first * (1 + self.margin), _gamma(words), _inner_times(words)
             if math.isnan(length):
                 break
             if pace == 0:
                 return
-            for share in [*sorted(_inner_times(key)), 1]:
+            for share in [*inner, 1]:
                 if self._total() > pace:
                     self.margin = min(2 * self.margin + pacing.CUT_MARGIN, pacing.WIDEST_MARGIN)
                     self.credit -= pacing.CUT_COST
@@ -97,8 +99,9 @@ class _Run:
                 if start + share * length / pace > pause:
                     return
                 self.time = start + share * length / pace
-                events += self._fire((next(words) >> 12) / 2**52 * pace)
+                events += self._fire((next(words) >> 12) / 2**52 * pace, order)
                 yield False
+            next(words)  # the kernel draws a step ahead
             moved = pacing.SAFETY * abs(self._total() / first - 1)
             margin = pacing.MEMORY * self.margin + (1 - pacing.MEMORY) * moved
             credit = self.credit + pacing.EVENT_WORTH * events - ROWS_PER_BLOCK
@@ -109,15 +112,15 @@ class _Run:
     def _total(self) -> float:
         return float(self.network.rates(self.state).sum())
 
-    def _fire(self, target: float) -> bool:
+    def _fire(self, target: float, order: Sequence[int]) -> bool:
         """The reaction that the target falls on. Beyond the total rate there is none."""
         rates = self.network.rates(self.state, t=self.time)
         if not np.all((rates >= 0) & np.isfinite(rates)):
             raise SimulationError(f"rates {rates} at {self.network.format_state(self.state)}")
-        fired = np.searchsorted(np.cumsum(rates), target, side="right")
+        fired = int(np.searchsorted(np.cumsum(rates[list(order)]), target, side="right"))
         if fired < len(rates):
-            self.state = self.state + self.network.stoichiometry[:, fired]
-        return bool(fired < len(rates))
+            self.state = self.state + self.network.stoichiometry[:, order[fired]]
+        return fired < len(rates)
 
 
 def _open_uniform(word: int) -> float:
@@ -133,13 +136,14 @@ def _gamma(words: Iterator[int]) -> float:
     return d * cube if is_accepted else math.nan
 
 
-def _inner_times(key: int) -> Iterator[float]:
-    """The uniforms of all steps of a block but the last."""
-    shared, own = pacing.SHARED_DIGITS, pacing.OWN_DIGITS
-    words = [split_mix(key, digit) for digit in range(shared)]
-    for point in range(ROWS_PER_BLOCK - 1):
-        leading = sum((word >> point & 1) / 2 ** (1 + digit) for digit, word in enumerate(words))
-        yield leading + (split_mix(key, shared + point) >> 64 - own) / 2 ** (shared + own)
+def _inner_times(words: Iterator[int]) -> list[float]:
+    """The sorted uniforms of all steps of a block but the last."""
+    key, digits = next(words), [next(words) >> 1 for _ in range(SHARED_DIGITS)]
+    return sorted(
+        sum((word >> point & 1) / 2 ** (1 + digit) for digit, word in enumerate(digits))
+        + (split_mix(key, point) >> 64 - OWN_DIGITS) / 2 ** (SHARED_DIGITS + OWN_DIGITS)
+        for point in range(ROWS_PER_BLOCK - 1)
+    )
 
 
 def _pace(network: Network, time: float, state: np.ndarray, window: float) -> list[float]:

@@ -124,9 +124,9 @@ class StepWriter:
         pointer = self.f.advanced(self.history, row, self.columns)
         return [self.f.load(pointer, column) for column in range(self.columns)]
 
-    def store_row(self, row: Any, state: Sequence[Floats]) -> None:
+    def store_row(self, row: Any, state: Sequence[Floats], first_column: int = 0) -> None:
         pointer = self.f.advanced(self.history, row, self.columns)
-        for column, value in enumerate(state):
+        for column, value in enumerate(state, first_column):
             self.f.store(pointer, column, value)
 
 

@@ -1,62 +1,70 @@
 """The hot loop of uniformisation: a block of steps at a constant pace, with one draw for each.
 
-The steps have no times, but for the last. In their place, a row of the history has a word whose
-sign is set if the total rate there may have passed the pace, or a rate may be negative.
+The steps have no times, but for the last. The loop marks the sound rows: those whose rates are not
+negative, and within the pace in total. The driver cuts the block at the first other one.
 """
 
 import math
-import sys
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
+from crossreg.codegen.cache import has_avx512
 from crossreg.codegen.lowering import sine
 from crossreg.codegen.simd import WORD, Floats, Words
 from crossreg.methods.gillespie import pacing, vector_random, work
-from crossreg.methods.gillespie.program import running_sums
+from crossreg.methods.gillespie.program import Program, running_sums
 from crossreg.methods.gillespie.step import StepWriter, changed
+
+_FEW_REACTIONS = 7
 
 
 class UniformizedWriter(StepWriter):
+    def __init__(self, program: Program, lanes: int, rows: int) -> None:
+        super().__init__(program, lanes, rows)
+        self.cleared = program.cleared()
+
     def recipe(self) -> tuple[Any, ...]:
-        return *super().recipe(), self.program.may_be_negative
+        return *super().recipe(), self.program.may_be_negative, bool(self.cleared.scaled)
 
     def write(self) -> str:
         f, (due, _, _, alarms, paces) = self.f, self.others
         start = self.load_row(WORD(self.rows))
         margin, credit, fired = before = [f.load(paces, work.AFTER + i) for i in range(3)]
         (first,) = self.evaluate([self.program.pace], start)
-        pace = margin.fma(first, first).intrinsic("fabs")
-        pace = (pace < math.inf).select(pace, sys.float_info.max)
+        pace = _at_most(margin.fma(first, first).intrinsic("fabs"), pacing.HIGHEST_PACE)
 
         generator = [f.load(self.generators, word).bits() for word in range(4)]
         words = []
-        for _ in range(4):
+        for _ in range(5 + work.SHARED_DIGITS):
             word, generator = vector_random.next_word(generator)
             words.append(word)
-        end_time = start[0] + _block_length(*words[1:]) / pace
-        for place, value in enumerate([start[0], pace, words[0].as_floats(), *before]):
-            f.store(paces, place, value)
+        key, *digits, first_step = words[3:]
+        end_time = start[0] + _block_length(*words[:3]) / pace
+        f.store(paces, work.START, start[0])
+        f.store(paces, work.KEY, key.as_floats())
+        for i, value in enumerate(before):
+            f.store(paces, work.BEFORE + i, value)
+        for i, word in enumerate(digits):
+            f.store(paces, work.DIGITS + i, (word >> 1).as_floats())
 
-        # Drawing in a loop of its own leaves the registers to the rates. A draw waits in its row.
-        def one_draw(row: Any, generator: list[Any]) -> list[Any]:
-            word, generator = vector_random.next_word(generator)
-            target = vector_random.one_plus_uniform(word).fma(pace, -pace)
-            self.store_row(row, [target])
-            return generator
+        # A step's number is drawn a pass ahead, while the processor waits for the rates.
+        def one_pass(row: Any, carried: list[Any]) -> list[Any]:
+            stepped = self.paced_step(row, pace, *carried[4:])
+            word, generator = vector_random.next_word(carried[:4])
+            return [*generator, vector_random.one_plus_uniform(word), *stepped]
 
-        def one_step(row: Any, carried: list[Any]) -> list[Any]:
-            return self.paced_step(row, pace, self.load_row(row)[0], *carried)
-
-        for index, word in enumerate(f.loop(self.rows, generator, one_draw)):
+        zero, chooser = f.constant(0.0), vector_random.one_plus_uniform(first_step)
+        carried = f.loop(self.rows, [*generator, chooser, zero.bits(), zero, *start[1:]], one_pass)
+        for index, word in enumerate(carried[:4]):
             f.store(self.generators, index, word.as_floats())
-        nothing = f.constant(0.0).bits()
-        signs, count, *values = f.loop(self.rows, [nothing, nothing, *start[1:]], one_step)
+        sound, events, *values = carried[5:]
+        f.store(paces, work.SOUND, sound.as_floats())
         self.store_row(WORD(self.rows), end := [end_time, *values])
 
         (last,) = self.evaluate([self.program.pace], end)
         moved = (last / first - 1.0).intrinsic("fabs") * (pacing.SAFETY * (1 - pacing.MEMORY))
-        events = count.signed_top(64)
         margin = _at_most(margin * pacing.MEMORY + moved, pacing.WIDEST_MARGIN)
         credit = _at_most(
             credit + events * pacing.EVENT_WORTH - float(self.rows), pacing.FULL_CREDIT
@@ -64,23 +72,68 @@ class UniformizedWriter(StepWriter):
         for i, value in enumerate([margin, credit, fired + events]):
             f.store(paces, work.AFTER + i, value)
 
-        f.set_bits(alarms, signs.top_bit() | ~(end_time <= math.inf) | (credit < 0.0))
         self.watch_counts(start, end, start[0])
-        return f.finish((f.load(due, 0) < end_time).packed())
+        is_due = f.load(due, 0) < end_time
+        is_whole = sound.equals(2**self.rows - 1) & (end_time <= math.inf) & (-credit <= 0.0)
+        f.set_bits(alarms, ~is_whole, work.CUT_SHORT)
+        with f.if_any(is_due):
+            row = self.row_at(f.load(due, 0), start[0], end_time)
+            f.store(paces, work.DUE_ROW, row.as_floats())
+        return f.finish(is_due.packed())
+
+    def row_at(self, time: Floats, start: Floats, end: Floats) -> Words:
+        """As `inner_times.steps_before`, in all lanes; -1 where the shared digits tie."""
+        f, paces = self.f, self.others[-1]
+        cells = (time - start) / (end - start) * float(1 << work.SHARED_DIGITS)
+        cell = _at_most(cells, (1 << work.SHARED_DIGITS) - 1).intrinsic("floor") + 2.0**52
+        earlier = nothing = f.constant(0.0).bits()
+        tied = nothing | (1 << self.rows - 1) - 1
+        for digit in range(work.SHARED_DIGITS):
+            ours = (cell.bits() << 64 - work.SHARED_DIGITS + digit).sign_in_all_bits()
+            differing = tied & (f.load(paces, work.DIGITS + digit).bits() ^ ours)
+            earlier, tied = earlier | differing & ours, tied ^ differing
+        return earlier.intrinsic("ctpop") | (nothing - tied).sign_in_all_bits()
 
     def paced_step(
-        self, row: Any, pace: Floats, target: Floats, signs: Words, count: Words, *values: Floats
+        self, row: Any, pace: Floats, chooser: Floats, sound: Words, events: Floats, *values: Floats
     ) -> list[Any]:
-        rates = self.evaluate(self.program.rates, [pace, *values])
-        sums = running_sums(rates)
-        doubts = (~(sums[-1] <= pace)).as_words()
-        for rate, may_be_negative in zip(rates, self.program.may_be_negative, strict=True):
-            doubts = doubts | rate.bits() if may_be_negative else doubts
-        self.store_row(row, [doubts.as_floats(), *values])
-        below = [target < partial_sum for partial_sum in sums]
-        changes = np.pad(self.program.stoichiometry, [(0, 0), (0, 1)])
-        later = [changed(n, own, below) for n, own in zip(values, changes, strict=True)]
-        return [signs | doubts, count - below[-1].as_words(), *later]
+        self.store_row(row, values, first_column=1)
+        plain, scaled, factor = self.cleared
+        state, order = [pace, *values], self.cleared.order
+        *rates, scale = self.evaluate([*plain.values(), *scaled.values(), factor], state)
+        sums, room, target = running_sums(rates[: len(plain)]), pace, chooser.fma(pace, -pace)
+        limits = [(target, partial_sum) for partial_sum in sums]
+        if scaled:
+            room, target = ((x - sums[-1] if sums else x) * scale for x in (room, target))
+            sums = running_sums(rates[len(plain) :])
+            limits += [(target, partial_sum) for partial_sum in sums]
+        changes = np.vstack([np.ones(len(order)), self.program.stoichiometry[:, order]])
+        later = _fire([events, *values], np.pad(changes, [(0, 0), (0, 1)]), limits)
+
+        is_sound = sums[-1] <= room
+        for j, rate in zip(order, rates, strict=True):
+            is_sound = is_sound & (-rate <= 0.0) if self.program.may_be_negative[j] else is_sound
+        marked = (sound | self.f.bit(row)).as_floats()
+        return [is_sound.select(marked, sound.as_floats()).bits(), *later]
+
+
+def _fire(
+    counts: list[Floats], changes: np.ndarray, limits: list[tuple[Floats, Floats]]
+) -> list[Floats]:
+    """The first reaction whose target is below its partial sum. The forms differ only in speed."""
+    if len(limits) > _FEW_REACTIONS:
+        below = [target < partial_sum for target, partial_sum in limits]
+        events = below[-1].select(counts[0] + 1.0, counts[0])
+        return [events, *map(changed, counts[1:], changes[1:], repeat(below))]
+    counts, steps = list(counts), [counts[0].function.constant(x) for x in changes[:, 0]]
+    for j, (target, partial_sum) in enumerate(limits):
+        is_below, jumps = target < partial_sum, changes[:, j] - changes[:, j + 1]
+        for i in np.flatnonzero(jumps).tolist():
+            if has_avx512():
+                counts[i] = is_below.select(counts[i] + jumps[i], counts[i])
+            else:
+                steps[i] = is_below.select(steps[i], changes[i, j + 1])
+    return counts if has_avx512() else [x + step for x, step in zip(counts, steps, strict=True)]
 
 
 def _at_most(value: Floats, limit: float) -> Floats:

@@ -11,11 +11,17 @@ PAUSED, FINISHED, MUST_ADAPT = range(3)
 BAD_RATE, NEGATIVE_COUNT, HUGE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(3, 8)
 # Places in `Work.counters`. FAILED_AT is a row of the history, an assignment or an event.
 NEXT_RUN, BUSY_LANES, BLOCKS, RUNS_DONE, FAILURE, FAILED_LANE, FAILED_AT = range(7)
+# Words of `Work.alarms`: the block must be read row by row; its pace did not last to its end.
+READ_ROWS, CUT_SHORT = range(2)
 # Columns of `Work.event_options`.
 INITIALLY_TRUE, PERSISTENT, VALUES_FROM_TRIGGER_TIME = range(3)
-# Rows of `Work.paces`: a block's start, its pace and the key to its inner times. Then, before and
-# after it, the run's margin, its credit and the events of its segment.
-START, PACE, KEY, BEFORE, AFTER, PACE_ROWS = 0, 1, 2, 3, 6, 9
+# The times within a block: the leading digits of all come from a word each, the rest from its own.
+SHARED_DIGITS, OWN_DIGITS = 10, 43
+# Rows of `Work.paces`: a block's start, the key to the own digits, a bit for each sound row, and
+# the row at the time `due`. Then, before and after the block, the run's margin, its credit and the
+# events of its segment. Last come the shared digits.
+START, KEY, SOUND, DUE_ROW, BEFORE, AFTER, DIGITS = 0, 1, 2, 3, 4, 7, 10
+PACE_ROWS = DIGITS + SHARED_DIGITS
 MARGIN, CREDIT, FIRED = range(3)
 # A row of `Work.starts` has these, then a row of the history, then which triggers hold.
 NEXT_SAMPLE, NEXT_PAUSE, NEXT_SEGMENT, STATE = range(4)
@@ -50,10 +56,10 @@ class Work(NamedTuple):
     history: np.ndarray  # [row, time and then the variables, lane]
     generators: np.ndarray  # [word, lane]
     paces: np.ndarray  # [row, lane]
-    block_keys: np.ndarray  # [lane]: the row KEY of those, as words
+    pace_words: np.ndarray  # the same, as integers
     due: np.ndarray  # [lane]: the time of the next sample or pause
     triggered: np.ndarray  # [event, lane]
-    alarms: np.ndarray  # one word, a bit for each lane whose block must be read row by row
+    alarms: np.ndarray  # [alarm]: a bit for each lane
     run: np.ndarray  # [lane]
     next_sample: np.ndarray  # [lane]
     next_pause: np.ndarray  # [lane]
@@ -62,7 +68,6 @@ class Work(NamedTuple):
     counters: np.ndarray
     blocks_per_call: int
     # Scratch.
-    digits: np.ndarray  # the leading digits of the times within a block
     point: np.ndarray  # a time, the variables, and the time of the next step
     rates: np.ndarray  # the pace, then the rates
     event_values: np.ndarray  # the triggers, then the assignments' values
