@@ -139,18 +139,22 @@ def test_time_in_rates_takes_the_direct_step():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("right", "wrong"),
+    ("module", "right", "wrong"),
     [
-        ("return _OUTPACED, row", "return _OUTPACED, row + 1"),
-        ("time_of_step(w, lane, row) if row", "time_of_step(w, lane, min(row + 1, 63)) if row"),
+        ("inspection", "return OUTPACED, row", "return OUTPACED, row + 1"),
+        (
+            "sampling",
+            "time_of_step(w, lane, row) if row",
+            "time_of_step(w, lane, min(row + 1, 63)) if row",
+        ),
     ],
     ids=["a step too late", "at the time of the next step"],
 )
-def test_a_wrong_cut_fails_these_tests(tmp_path, right, wrong):
+def test_a_wrong_cut_fails_these_tests(tmp_path, module, right, wrong):
     shutil.copytree(PACKAGE, tmp_path / "crossreg")
-    driver = tmp_path / "crossreg/methods/gillespie/driver.py"
-    assert right in driver.read_text()
-    driver.write_text(driver.read_text().replace(right, wrong))
+    source = tmp_path / f"crossreg/methods/gillespie/{module}.py"
+    assert right in source.read_text()
+    source.write_text(source.read_text().replace(right, wrong))
     tests = [test_pure_birth_keeps_outgrowing_the_pace, test_kicks_inside_cut_blocks]
     script = "import pytest, test_uniformized as tests\n"
     script += "".join(f"pytest.raises(AssertionError, tests.{test.__name__})\n" for test in tests)

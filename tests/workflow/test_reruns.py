@@ -49,7 +49,7 @@ def test_a_rate_law_reruns_everything_but_the_schematics(project, fresh):
 
 
 def test_the_simulation_kernel_reruns_simulations_and_no_map(project):
-    project.edit("workflow/crossreg/methods/gillespie/driver.py", "= -1, -2", "= -9, -2")
+    project.edit("workflow/crossreg/methods/gillespie/inspection.py", "= -1, -2", "= -9, -2")
     rules = project.pending("paper")
     assert {"simulate_spectrum", "simulate_perturbation", "draw_fig07_escape"} <= rules.keys()
     assert not [rule for rule in rules if "map" in rule]
