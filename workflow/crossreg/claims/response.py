@@ -23,6 +23,7 @@ _KEEP = "a kick leaves 80% of the cells"
 def _kicks(evidence: Evidence, name: str = "perturbation", keep: float = 0.8) -> list[DataFrame]:
     table = evidence.table(name, runs=FEWEST_RUNS)
     require(table.attrs["settings"]["keep"] == keep, f"{name}.keep is not {keep}")
+    require(table["kicks"].any(), f"{name} has no kicks")
     return [sweep for _, sweep in table.query("kicks > 0").groupby("duration", sort=False)]
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from crossreg.errors import InputError
 from crossreg.model.expression import TIME, Expr, name, names_in, nodes
 
+LONGEST_CASCADE = 10_000  # of events that set each other off
+
 
 @dataclass(frozen=True)
 class Event:

@@ -1,7 +1,7 @@
 """Rate expressions as graphs in which equal sub-expressions are one node.
 
 A graph is evaluated operation by operation, as it was written. Nothing reorders it, so a rate has
-the same bits in NumPy and in the compiled kernels.
+the same bits in NumPy and in the compiled kernels, except where uniformisation clears a fraction.
 """
 
 from __future__ import annotations

@@ -6,9 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from crossreg.experiments.beyond.cycle_map import cost_of_cycles, cycles_of
-from crossreg.experiments.following import (
-    Guide,
-)
+from crossreg.experiments.following import Guide
 from crossreg.experiments.following_rays import follow_ray
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.settings import PANELS, Experiment, Path, Runs
@@ -23,11 +21,7 @@ from crossreg.experiments.setup import (
     stream,
 )
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
-from crossreg.experiments.values import (
-    NonNegative,
-    Positive,
-    Several,
-)
+from crossreg.experiments.values import NonNegative, Positive, Several
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.intervals import mean_and_error
 from crossreg.methods.ode.oscillation import mean_period

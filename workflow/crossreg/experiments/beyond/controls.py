@@ -8,9 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import (
-    Guide,
-)
+from crossreg.experiments.following import Guide
 from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, changed, resized

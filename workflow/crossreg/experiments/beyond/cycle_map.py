@@ -4,9 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from crossreg.experiments.following import (
-    Guide,
-)
+from crossreg.experiments.following import Guide
 from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build

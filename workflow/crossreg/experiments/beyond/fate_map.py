@@ -5,9 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from crossreg.experiments.following import (
-    Guide,
-)
+from crossreg.experiments.following import Guide
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.paper.phase_map import centres, classify, esa_task
 from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
@@ -22,10 +20,7 @@ from crossreg.experiments.setup import (
     stream,
 )
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
-from crossreg.experiments.values import (
-    Positive,
-    Several,
-)
+from crossreg.experiments.values import Positive, Several
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.survey import THEORIES

@@ -5,27 +5,12 @@ from typing import Annotated
 
 import numpy as np
 
-from crossreg.experiments.following import (
-    Guide,
-    is_close,
-)
+from crossreg.experiments.following import Guide, is_close
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
-from crossreg.experiments.task import (
-    Chunks,
-    Cost,
-    Tables,
-    Task,
-    add_up_runs,
-    spans,
-)
-from crossreg.experiments.values import (
-    SET,
-    Positive,
-    Several,
-    Share,
-)
+from crossreg.experiments.task import Chunks, Cost, Tables, Task, add_up_runs, spans
+from crossreg.experiments.values import SET, Positive, Several, Share
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import AMPLITUDE, OMEGA

@@ -8,11 +8,7 @@ import numpy as np
 
 from crossreg.errors import InputError
 from crossreg.experiments import exact
-from crossreg.experiments.following import (
-    Absent,
-    Guide,
-    passes,
-)
+from crossreg.experiments.following import Absent, Guide, passes
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.settings import PANELS, Experiment, Point, Runs
 from crossreg.experiments.setup import (
@@ -24,20 +20,8 @@ from crossreg.experiments.setup import (
     simulation_cost,
     stream,
 )
-from crossreg.experiments.task import (
-    Chunks,
-    Tables,
-    Task,
-    add_up,
-    add_up_runs,
-    batches,
-    spans,
-)
-from crossreg.experiments.values import (
-    SET,
-    Positive,
-    Whole,
-)
+from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
+from crossreg.experiments.values import SET, Positive, Whole
 from crossreg.methods.gillespie.ensemble import Ensemble, simulate
 from crossreg.methods.intervals import censored_lifetime, lifetime_sums, mean_and_error
 from crossreg.model.network import Network

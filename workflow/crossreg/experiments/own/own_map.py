@@ -9,11 +9,7 @@ import numpy as np
 from pydantic import AfterValidator
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import (
-    Absent,
-    Guide,
-    passes,
-)
+from crossreg.experiments.following import Absent, Guide, passes
 from crossreg.experiments.paper.phase_map import centres
 from crossreg.experiments.settings import Cells, Optional
 from crossreg.experiments.setup import Model, Setup, build

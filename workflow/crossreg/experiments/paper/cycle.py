@@ -8,11 +8,7 @@ from functools import partial
 import numpy as np
 
 from crossreg.errors import CrossregError
-from crossreg.experiments.following import (
-    Guide,
-    is_shipped,
-    listed,
-)
+from crossreg.experiments.following import Guide, is_shipped, listed
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import (

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import (
-    Guide,
-)
+from crossreg.experiments.following import Guide
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crossreg.experiments.following import (
-    Guide,
-)
+from crossreg.experiments.following import Guide
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans

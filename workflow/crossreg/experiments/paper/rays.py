@@ -6,19 +6,13 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator
 
-from crossreg.experiments.following import (
-    Guide,
-)
+from crossreg.experiments.following import Guide
 from crossreg.experiments.following_rays import follow_ray
 from crossreg.experiments.paper.phase_map import classify
 from crossreg.experiments.settings import Experiment, Path
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Tables, Task
-from crossreg.experiments.values import (
-    WHOLE,
-    Several,
-    distinct,
-)
+from crossreg.experiments.values import WHOLE, Several, distinct
 from crossreg.table import Columns, columns
 
 

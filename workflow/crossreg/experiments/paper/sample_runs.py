@@ -5,9 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from crossreg.experiments.following import (
-    Guide,
-)
+from crossreg.experiments.following import Guide
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import (
     Model,

@@ -3,13 +3,7 @@
 import numpy as np
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import (
-    Absent,
-    Guide,
-    is_close,
-    is_shipped,
-    listed,
-)
+from crossreg.experiments.following import Absent, Guide, is_close, is_shipped, listed
 from crossreg.experiments.settings import Experiment, Point, Sampling
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans

@@ -1,7 +1,7 @@
 """Exact stochastic simulation, by Gillespie's direct method or by uniformisation, in SIMD lanes.
 
 `reference.py` has both in plain Python: read it first. `step.py` and `uniformized_step.py` generate
-the vector loops from the network, `driver.py` is the numba kernel around either, and `ensemble.py`
-calls them. Rates that depend on time are thinned: steps come at the pace of a bound, and some fire
-nothing.
+the vector loops from the network. `driver.py` is the numba kernel around either, with its parts in
+the modules that it imports, and `ensemble.py` calls it. Rates that depend on time are thinned:
+steps come at the pace of a bound, and some fire nothing.
 """

@@ -6,15 +6,10 @@ import numpy as np
 
 from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.gillespie import work
-from crossreg.methods.gillespie.inner_times import (
-    steps_before,
-)
+from crossreg.methods.gillespie.inner_times import steps_before
 from crossreg.methods.gillespie.loose_bounds import is_loose
 from crossreg.methods.gillespie.triggers import load_point, some_trigger_rises
-from crossreg.methods.gillespie.work import (
-    ROWS_PER_BLOCK,
-    Work,
-)
+from crossreg.methods.gillespie.work import ROWS_PER_BLOCK, Work
 
 # What reading a block can find, besides a failure.
 NOTHING, STOPPED, TRIGGERED, UNBOUNDED, OUTPACED, RESTART = -1, -2, -3, -4, -5, -6

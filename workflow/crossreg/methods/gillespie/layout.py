@@ -12,7 +12,8 @@ from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.step import StepWriter
 from crossreg.methods.gillespie.thinning import WINDOW
 from crossreg.methods.gillespie.uniformized_step import UniformizedWriter
-from crossreg.methods.gillespie.work import LONGEST_CASCADE, ROWS_PER_BLOCK, Work
+from crossreg.methods.gillespie.work import ROWS_PER_BLOCK, Work
+from crossreg.model.events import LONGEST_CASCADE
 from crossreg.model.expression import TIME, Evaluator, name, nodes, substitute
 from crossreg.model.network import Network
 from crossreg.model.scale import MAX_COUNT

@@ -4,9 +4,7 @@ from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, HOPELESS_STEPS, WINDOW_SHARE
 from crossreg.methods.gillespie.triggers import fail
-from crossreg.methods.gillespie.work import (
-    Work,
-)
+from crossreg.methods.gillespie.work import Work
 
 _LOOKS_AHEAD = 64
 

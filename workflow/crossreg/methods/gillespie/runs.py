@@ -4,18 +4,10 @@ import numpy as np
 
 from crossreg.codegen.numba_support import kernel
 from crossreg.methods.gillespie import pacing, work
-from crossreg.methods.gillespie.inner_times import (
-    split_mix,
-)
+from crossreg.methods.gillespie.inner_times import split_mix
 from crossreg.methods.gillespie.sampling import record, set_due
 from crossreg.methods.gillespie.triggers import make_events
-from crossreg.methods.gillespie.work import (
-    BLOCKS,
-    BUSY_LANES,
-    NEXT_RUN,
-    ROWS_PER_BLOCK,
-    Work,
-)
+from crossreg.methods.gillespie.work import BLOCKS, BUSY_LANES, NEXT_RUN, ROWS_PER_BLOCK, Work
 
 
 @kernel

@@ -4,14 +4,8 @@ import numpy as np
 
 from crossreg.codegen.numba_support import kernel, lowest_set_bit
 from crossreg.methods.gillespie import work
-from crossreg.methods.gillespie.inner_times import (
-    steps_before,
-    time_of_step,
-)
-from crossreg.methods.gillespie.work import (
-    ROWS_PER_BLOCK,
-    Work,
-)
+from crossreg.methods.gillespie.inner_times import steps_before, time_of_step
+from crossreg.methods.gillespie.work import ROWS_PER_BLOCK, Work
 
 
 @kernel

@@ -5,6 +5,7 @@ import numpy as np
 from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.work import Work
+from crossreg.model.events import LONGEST_CASCADE
 
 
 @kernel
@@ -40,7 +41,7 @@ def make_events(w: Work, lane: int) -> None:
     events, chosen = len(w.queued), 0
     for event in range(events):
         w.queued[event] = w.made[event] = 0
-    for _ in range(work.LONGEST_CASCADE):
+    for _ in range(LONGEST_CASCADE):
         load_point(w, lane, len(w.history) - 1)
         call_generated(w.scalar_events, (w.point, w.constants, w.event_values))
         chosen = events

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 ROWS_PER_BLOCK = 64
-LONGEST_CASCADE = 10_000  # of events that set each other off
 # What the driver returns. MUST_ADAPT asks for the program in which a window can adapt.
 PAUSED, FINISHED, MUST_ADAPT = range(3)
 BAD_RATE, NEGATIVE_COUNT, HUGE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(3, 8)

@@ -5,10 +5,9 @@ from collections import deque
 import numpy as np
 
 from crossreg.errors import SimulationError
+from crossreg.model.events import LONGEST_CASCADE
 from crossreg.model.expression import TIME, Evaluator, nodes
 from crossreg.model.network import Network
-
-_LONGEST_CASCADE = 10_000
 
 
 class EventMaker:
@@ -32,7 +31,7 @@ class EventMaker:
         """The values after all that triggers here."""
         events, values = self.network.events, values.copy()
         queues: list[deque[np.ndarray]] = [deque() for _ in events]
-        for _ in range(_LONGEST_CASCADE):
+        for _ in range(LONGEST_CASCADE):
             named = self._named(time, values)
             holding = np.array(self.conditions(time, values)[: len(events)], bool)
             for i, event in enumerate(events):

@@ -56,9 +56,8 @@ class Solver:
         self.network, self.equations = network, RateEquations(network)
         self.tolerance, self.max_steps = tolerance, max_steps
         self.size = len(network.species)
-        self.units = np.ones(
-            self.size
-        )  # errors of a tenth of the tolerance times these are allowed
+        # Errors of a tenth of the tolerance times these are allowed.
+        self.units = np.ones(self.size)
 
     def follow(
         self, times: np.ndarray, start: float, values: np.ndarray, triggered: Any = None

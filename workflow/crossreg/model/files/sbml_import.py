@@ -9,16 +9,7 @@ import libsbml
 
 from crossreg.errors import InputError, inside
 from crossreg.model.events import Event
-from crossreg.model.expression import (
-    ONE,
-    TIME,
-    ZERO,
-    Expr,
-    name,
-    names_in,
-    number,
-    substitute,
-)
+from crossreg.model.expression import ONE, TIME, ZERO, Expr, name, names_in, number, substitute
 from crossreg.model.files.mathml import from_mathml
 from crossreg.model.files.reversible import split_reversible
 from crossreg.model.files.sbml_document import read_document

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from crossreg.errors import inside
 from crossreg.io.atomic import atomic_path
@@ -16,13 +16,7 @@ from crossreg.pipeline.fingerprint import STORAGE, code_fingerprint, fingerprint
 from crossreg.pipeline.scenarios import swept_value
 from crossreg.pipeline.stages.experiment import Experiment, Gathering
 from crossreg.pipeline.stages.stage import TableStage, exit_on_error, minutes
-from crossreg.pipeline.tasks import (
-    DRAWING_MEMORY_MB,
-    require,
-)
-
-if TYPE_CHECKING:
-    pass
+from crossreg.pipeline.tasks import DRAWING_MEMORY_MB, require
 
 
 @dataclass(eq=False)

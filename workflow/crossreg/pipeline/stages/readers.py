@@ -8,18 +8,12 @@ import sys
 from abc import abstractmethod
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from crossreg.locations import CAPTIONS, PACKAGE, modules_in
 from crossreg.pipeline.fingerprint import STORAGE, code_fingerprint, fingerprint, style_fingerprint
 from crossreg.pipeline.stages.stage import Stage, TableStage, minutes
-from crossreg.pipeline.tasks import (
-    DRAWING_MEMORY_MB,
-    is_for_own_model,
-)
-
-if TYPE_CHECKING:
-    pass
+from crossreg.pipeline.tasks import DRAWING_MEMORY_MB, is_for_own_model
 
 
 class Reader(Stage):
