@@ -49,13 +49,24 @@ def solve(
     return columns(**dict(zip(_KEYS, values, strict=True)), states=result.state_count, refusal="")
 
 
+def sites(network: Network) -> float:
+    """About as many as a solution has states; 1 if there are too many free counts to say."""
+    return first_box(_lattice(network), 10**18).sites if free_counts(network) <= 2 else 1.0
+
+
+def _lattice(network: Network) -> Lattice:
+    """Runs start on a fixed point, so the model's own start must not widen the estimate."""
+    watched = [network.species_index(key) for key in "ER"]
+    return Lattice.of(network.with_initial(E=1, R=1), watched, free_counts(network))
+
+
 def cost_of(model: Model, settings: Solver, solutions: int = 1) -> Cost:
     network = build(model)
     factored = min(settings.max_states, settings.max_factored_states)
-    if (free := free_counts(network)) > 2:
+    if free_counts(network) > 2:
         seconds, memory = 6e-8 * factored**1.5, 0.0
     else:
-        lattice = Lattice.of(network, [network.species_index(key) for key in "ER"], free)
+        lattice = _lattice(network)
         # The domain is a part of a larger box, and about as large as the first.
         states = min(first_box(lattice).sites, settings.max_states)
         seconds = _PILOT_SECONDS + Needs.roughly(lattice, states).seconds

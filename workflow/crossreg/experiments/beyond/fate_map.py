@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from crossreg.experiments.following import Guide
+from crossreg.experiments.following import Guide, S
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.paper.phase_map import centres, classify, esa_task
 from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
@@ -46,6 +46,10 @@ class Settings(Runs, Plane, Experiment):
 
 
 def adapt(settings: Settings, guide: Guide) -> Settings:
+    return window_with_tolerance(settings, guide)
+
+
+def window_with_tolerance(settings: S, guide: Guide) -> S:
     if not any(map(guide.atlas.of, ("II", "III", REPELLING))):
         raise guide.absent("tolerant point to start on")
     return guide.window(settings)
