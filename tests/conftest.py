@@ -45,3 +45,8 @@ def project(finished, tmp_path):
 @pytest.fixture
 def fresh(tmp_path):
     return Project.fresh(tmp_path / "fresh")
+
+
+@pytest.fixture(params=["direct", "uniformized"], scope="module")
+def method(request):
+    return request.param

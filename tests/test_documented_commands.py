@@ -1,4 +1,4 @@
-"""Every command in the README and the docs runs as written. A long one is a dry run."""
+"""Every command in the README and the docs runs as written. A long one is a dry or a small run."""
 
 import os
 import re
@@ -25,6 +25,7 @@ snakemake() {
 }
 crossreg() {
     if [ "$1" = run ]; then set -- run --dry-run "${@:2}"; fi
+    if [ "$1" = lifetime ]; then set -- "$@" --set={a=10,q_e=0.1,q_r=0.05} --init={E,R}=9; fi
     command crossreg "$@"
 }
 make() { command make --dry-run "$@"; }

@@ -188,6 +188,19 @@ def test_no_verdict_applies_to_other_parameters_or_models(tables, change):
     assert set(judge_all(others)["verdict"]) == {"does not apply"}
 
 
+def test_sweeps_without_kicks_leave_the_claims_to_the_map(tables):
+    rows = {"phase": "III", "keep": np.repeat([0.8, 0.2], 40), "has_curve": True, "runs": 16}
+    rows |= {"mean_field_threshold": 5, "left_at_one": 0}
+    rows |= {"responsive_at_half": 0, "responsive_just_below": 0}
+    changed = {
+        name: altered(tables[name], {"runs": 100}, kicks=0)
+        for name in ("perturbation", "strong_kicks")
+    }
+    changed["kick_map"] = remade(tables, "kick_map", {"runs": 16}, **rows)
+    assert verdict(tables, "kick_threshold", **changed) == YES
+    assert verdict(tables, "threshold_needs_noise", **changed) == NO
+
+
 def test_another_point_affects_only_its_own_claims(tables):
     moved = altered(tables["escape_summary"], {"psi_e": 8})
     assert verdict(tables, "esa_point_in_i", escape_summary=moved) == "does not apply"

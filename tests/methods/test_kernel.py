@@ -18,11 +18,6 @@ FUNCTIONS = network_of(
 )
 
 
-@pytest.fixture(params=["direct", "uniformized"], scope="module")
-def method(request):
-    return request.param
-
-
 def assert_matches_reference(network, runs=3, **options):
     times = np.linspace(0, options["t_end"], 23)
     result = simulate(network, runs=runs, times=times, **options)

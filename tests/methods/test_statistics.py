@@ -17,7 +17,7 @@ from networks import SIGMAS, assert_mean, assert_moments, fluctuation, immigrati
 def run_experiment(module, key, network, **settings):
     chosen, setup = (
         getattr(load_config({key: settings}), key),
-        Setup(key, 1, dict(network.parameters)),
+        Setup(key, 1, dict(network.parameters), method="uniformized"),
     )
     chunks = [(task, task.function(**task.arguments)) for task in module.plan(chosen, setup)]
     return {name: Table(table) for name, table in module.gather(chosen, setup, chunks).items()}
@@ -50,9 +50,9 @@ def test_first_passage_of_pure_death():
     assert stats.kstest(times, lambda t: (1 - np.exp(-2 * t)) ** 5).pvalue > 1e-4
 
 
-def test_moments_are_the_master_equations_and_not_the_lnas():
+def test_moments_are_the_master_equations_and_not_the_lnas(method):
     network, times = fluctuation().with_initial(E=862, R=509), np.arange(30, 530.0)
-    samples = simulate(network, t_end=529, seed=1, runs=320, times=times).samples
+    samples = simulate(network, t_end=529, seed=1, runs=320, times=times, method=method).samples
     means = np.array([864.45, 509.57])
     # Runs are independent, so their time averages give honest errors.
     assert_mean(samples.mean(axis=1), means, reference_error=0.005)
