@@ -40,7 +40,7 @@ phase_map:
   psi_r: [0, 4] # ours, like the rest: this window shows all five phases
   psi_e: [0, 20]
   cells: [400, 400]
-  rows_per_job: 100
+  rows_per_job: 200
   border_nodes: 161
 
 phase_map_wide:
@@ -49,7 +49,7 @@ phase_map_wide:
   psi_r: [0, 22] # ours, like the rest: this window shows where phase IV closes
   psi_e: [0, 100]
   cells: [400, 400]
-  rows_per_job: 100
+  rows_per_job: 200
   border_nodes: 161
 
 rays:
@@ -120,7 +120,7 @@ spectrum:
   psi_r: 185.6 # paper
   psi_e: 198.0 # paper
   runs: 6000 # paper
-  runs_per_job: 1000 # ours, like the rest
+  runs_per_job: 2000 # ours, like the rest
   burn_in: 25 # five relaxation times
   interval: 0.1
   samples: 2048

@@ -452,6 +452,7 @@ rule compute_lifetimes:
         "results/logs/lifetimes/{task}.log",
     benchmark:
         "results/benchmarks/lifetimes/{task}.tsv"
+    priority: 1
     group:
         LIFETIMES.task_group
     conda:
@@ -530,6 +531,7 @@ rule simulate_fate_map:
         "results/logs/fate_map/{task}.log",
     benchmark:
         "results/benchmarks/fate_map/{task}.tsv"
+    priority: 1
     group:
         FATE_MAP.task_group
     conda:

@@ -65,6 +65,7 @@ rule classify_phase_map:
         "results/logs/phase_map/{task}.log",
     benchmark:
         "results/benchmarks/phase_map/{task}.tsv"
+    priority: 2  # the maps need no simulator, which may still be compiling
     group:
         PHASE_MAP.task_group
     conda:
@@ -112,6 +113,7 @@ rule classify_phase_map_wide:
         "results/logs/phase_map_wide/{task}.log",
     benchmark:
         "results/benchmarks/phase_map_wide/{task}.tsv"
+    priority: 2
     group:
         PHASE_MAP_WIDE.task_group
     conda:
@@ -426,6 +428,7 @@ rule simulate_escape:
         "results/logs/escape/{task}.log",
     benchmark:
         "results/benchmarks/escape/{task}.tsv"
+    priority: 1  # a long job that came last would leave cores idle
     group:
         ESCAPE.task_group
     conda:

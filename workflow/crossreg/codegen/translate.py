@@ -3,6 +3,7 @@
 import gc
 import importlib
 import json
+import os
 import sys
 from typing import Any
 
@@ -67,8 +68,9 @@ def _load_field(context: Any, builder: Any, work: _WorkType, table: Any, field: 
 
 
 if __name__ == "__main__":
-    gc.disable()  # the process is short, and its collections took a fifth of it
+    gc.disable()  # the process is short
     module, layout = json.loads(sys.argv[1])
     run = importlib.import_module(module).run.py_func
     compiled = numba.cfunc(types.int64(_WorkType(layout)), **OPTIONS)(run)
-    print(compiled.inspect_llvm().replace(compiled.native_name, ENTRY))
+    print(compiled.inspect_llvm().replace(compiled.native_name, ENTRY), flush=True)
+    os._exit(0)  # freeing numba's objects takes half a second

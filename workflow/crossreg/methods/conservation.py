@@ -14,7 +14,7 @@ def conservation_laws(stoichiometry: np.ndarray) -> np.ndarray:
 def free_species(stoichiometry: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Species that determine the others, and the matrix from their changes to those of all."""
     bound, laws = _laws(stoichiometry.tobytes(), len(stoichiometry))
-    free = np.setdiff1d(np.arange(len(stoichiometry)), bound)
+    free = np.delete(np.arange(len(stoichiometry)), bound)
     link = np.eye(len(stoichiometry))[:, free]
     link[bound] = -laws[:, free]
     return free, link

@@ -61,6 +61,7 @@ def _path_of(module: str) -> Path | None:
     return None
 
 
+@cache
 def _with_packages(module: str) -> list[str]:
     return list(filter(_path_of, accumulate(module.split("."), "{}.{}".format)))
 
@@ -95,6 +96,7 @@ def _mentions(tokens: list[str]) -> Iterator[tuple[str, str]]:
             yield kind, token
 
 
+@cache
 def _modules_behind(name: str) -> list[str]:
     is_in_root = name.partition(".")[0] == "crossreg" and name.count(".") <= 1
     # The root hands out the names of the API.

@@ -78,6 +78,7 @@ def _write_tables(key: str, tables: Any, paths: dict[str, Path], metadata: dict[
 
 
 def draw(job: dict[str, Any], outputs: list[Path]) -> None:
+    gc.disable()  # a figure keeps nearly all that it makes
     from crossreg.figures.output import render
 
     tables = _read_tables(job)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from crossreg.errors import inside
-from crossreg.pipeline import internals, job_environment
+from crossreg.pipeline import internals, job_environment, warm_up
 from crossreg.pipeline.config_sources import read_config
 from crossreg.pipeline.outdated import set_aside
 from crossreg.pipeline.progress import Progress
@@ -119,5 +119,6 @@ class Plan:
 
 
 def _prepare_run(workflow: Any) -> None:
+    warm_up.start_in_background()
     internals.quote_status_command(workflow)
     recover_from_kill(workflow)

@@ -19,10 +19,10 @@ def start_in_background() -> None:
 
 
 if __name__ == "__main__":
-    from crossreg.methods.gillespie.ensemble import simulate
+    from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
     from crossreg.methods.ode.flow import flow
     from crossreg.tcells.cross_regulation import cross_regulation
 
     network = cross_regulation()
-    simulate(network, t_end=0, seed=0, runs=2, method="uniformized")
+    simulate(network, t_end=0, seed=0, runs=DEFAULT_LANES, method="uniformized")
     flow(network, network.initial_state, 0)

@@ -14,8 +14,8 @@ from crossreg.methods.fixed_points.search import find_roots
 from crossreg.model.network import Network
 from crossreg.tcells.phases import EXTINCT, PhaseSurvey
 
-# Five rounds of eight pieces locate a crossing to 2e-5 of an edge.
-_ROUNDS, _PIECES = 5, 8
+# Three rounds of 32 pieces locate a crossing to 2e-5 of an edge.
+_ROUNDS, _PIECES = 3, 32
 
 
 class Border(NamedTuple):

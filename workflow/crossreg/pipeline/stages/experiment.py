@@ -16,7 +16,7 @@ from crossreg.errors import inside
 from crossreg.experiments.following import Absent
 from crossreg.experiments.task import Task
 from crossreg.io.atomic import atomic_path
-from crossreg.pipeline import freshness, warm_up
+from crossreg.pipeline import freshness
 from crossreg.pipeline.stages.stage import TableStage, exit_on_error, minutes
 from crossreg.pipeline.tasks import (
     JOB_MEMORY_MB,
@@ -81,7 +81,6 @@ class Gathering(TableStage):
         try:
             stored = json.loads(memo.read_bytes())
         except (OSError, ValueError):
-            warm_up.start_in_background()
             try:
                 with self._blame():
                     stored = self.configured.adapted().to_json()
@@ -120,7 +119,6 @@ class Gathering(TableStage):
         for notice in planned.context.get("notices", ()):
             self.plan.say(f"Warning: {(planned.setup.source or {})['file']}: {notice}.")
         if self.stale_outputs:
-            warm_up.start_in_background()
             with self._blame():
                 planned.check(self.plan.config.limits)
         return planned.tasks
