@@ -12,7 +12,8 @@ from benchmarks import kernel
 from benchmarks.floor import report_floor
 from benchmarks.plot import save_plot
 from benchmarks.workloads import WORKLOADS
-from crossreg.codegen.cache import processor
+from crossreg.codegen.cache import has_avx512, processor
+from crossreg.methods.gillespie.pacing import METHODS
 
 OUTPUT = Path("results/bench")
 
@@ -30,8 +31,7 @@ def main() -> int:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     names = kernel.installed()[: 3 if args.no_peers else None]
-    cpu, features = processor()
-    print(f"One core of {cpu}, {'with' if '+avx512f' in features else 'without'} AVX-512.")
+    print(f"One core of {processor()[0]}, {'with' if has_avx512() else 'without'} AVX-512.")
     print(f"Medians of {args.rounds} interleaved rounds; ratios to crossreg, with quartiles.")
     if missing := [name for name in kernel.SIMULATORS if name not in names]:
         print(f"Left out: {', '.join(missing)}. They come with the extra `peers`.")
@@ -46,7 +46,8 @@ def main() -> int:
                     print(_line(row), flush=True)
                     rows.append(row)
         print()
-        report_floor()
+        for method in METHODS:
+            report_floor(method)
     save_plot(rows, OUTPUT / "kernel.png")
     (OUTPUT / "kernel.json").write_text(json.dumps(rows, indent=1))
     print(f"Wrote {OUTPUT}/kernel.png and kernel.json")

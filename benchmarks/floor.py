@@ -1,4 +1,4 @@
-"""The least time that a direct event of the T-cell model could take, from its assembly."""
+"""The least time that an event of the T-cell model could take, from its assembly."""
 
 import ctypes
 import re
@@ -11,18 +11,21 @@ from benchmarks.simulators import Crossreg
 from benchmarks.workloads import WORKLOADS
 from crossreg.codegen import cache
 from crossreg.codegen.simd import Floats, Function
-from crossreg.methods.gillespie.ensemble import DEFAULT_LANES
+from crossreg.methods.gillespie.ensemble import lanes_for
 from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.step import StepWriter
+from crossreg.methods.gillespie.uniformized_step import UniformizedWriter
 from crossreg.methods.gillespie.work import ROWS_PER_BLOCK
 
 # Enough chains to hide latency, and few enough for the 16 registers of AVX2.
 _CHAINS, _REPEATS = 12, 200_000
+_RUNS, _WRITERS = 64, {"direct": StepWriter, "uniformized": UniformizedWriter}
 
 
-def report_floor() -> None:
-    ours = Crossreg(WORKLOADS[0], "direct")
-    text = StepWriter(Program.of(ours.network), DEFAULT_LANES, ROWS_PER_BLOCK).write()
+def report_floor(method: str) -> None:
+    ours = Crossreg(WORKLOADS[0], method)
+    lanes, writer = lanes_for(ours.network, _RUNS), _WRITERS[method]
+    text = writer(Program.of(ours.network), lanes, ROWS_PER_BLOCK).write()
     assembly = cache.target_machine().emit_assembly(cache.optimise(text))
     loop = re.search(r"^(\.LBB\w+):\n((?:\t.*\n)*?)\tj\w+\t\1\n", assembly, re.MULTILINE)
     if not loop or not re.search("[yz]mm", loop[2]):
@@ -42,15 +45,13 @@ def report_floor() -> None:
     rounds = []
     for _ in range(15):
         started = time.process_time()
-        ours(4 * DEFAULT_LANES)
+        ours(_RUNS)
         event = (time.process_time() - started) / ours.latest.events.sum()
-        rounds.append(
-            [event, arithmetic * mixed() / DEFAULT_LANES, divisions * divide() / DEFAULT_LANES]
-        )
+        rounds.append([event, arithmetic * mixed() / lanes, divisions * divide() / lanes])
     event, by_arithmetic, by_division = 1e9 * np.median(rounds, axis=0)
-    vectors = DEFAULT_LANES // width
+    vectors = lanes // width
     print(
-        f"For {width} events the direct loop has {arithmetic / vectors:.0f} arithmetic "
+        f"For {width} events the {method} loop has {arithmetic / vectors:.0f} arithmetic "
         f"instructions, {divisions / vectors:.0f} divisions and "
         f"{moves / vectors:.0f} moves, loads and stores.\n"
         f"At this core's peak rates the arithmetic takes {by_arithmetic:.2f} ns an event and the "
