@@ -34,6 +34,6 @@ lifetimes:
   horizon: 300
   runs: 32
 lifetime_map: {cells: [6, 6], cells_per_job: 18, size: 0.03, esa_cells: 30, border_rows: 2}
-fate_map: {cells: [6, 6], horizon: 50, esa_cells: 30, runs: 16}
+fate_map: {cells: [6, 5], horizon: 50, esa_cells: 30, runs: 16}
 cycle_map: {cells: [16, 16], settle: 1000}
 controls: {scan_cells: 20}

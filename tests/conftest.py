@@ -1,5 +1,6 @@
 import fcntl
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -12,7 +13,9 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session")
 def shared_folder(tmp_path_factory):
-    """One folder for all of pytest's workers."""
+    """One folder for all of pytest's workers. .ci/run names one for both of its calls."""
+    if named := os.environ.get("CROSSREG_TEST_FOLDER"):
+        return Path(named)
     base = tmp_path_factory.getbasetemp()
     return base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 

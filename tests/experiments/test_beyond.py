@@ -169,6 +169,7 @@ def test_the_extrapolation_continues_the_last_slope():
     assert len(unstable["size"]) == 0
 
 
+@pytest.mark.slow
 def test_cells_and_borders_of_the_lifetime_map():
     small = {"parameters": dict(resized(cross_regulation(), 0.05).parameters)}
     limits = {"tolerance": 1e-6, "max_states": 10**6, "max_factored_states": 1}

@@ -181,6 +181,7 @@ def test_the_spectrum_moves_to_where_runs_keep_both_species():
     assert task.function(**task.arguments)["runs_lost"][0] == 0
 
 
+@pytest.mark.slow
 def test_the_exact_map_keeps_its_cost_unless_its_size_was_typed():
     larger = {"a": 4000, "q_e": 2.5e-4, "q_r": 1.25e-4}
     assert adapted("lifetime_map", **larger).settings.size == 0.05

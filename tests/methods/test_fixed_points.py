@@ -193,6 +193,7 @@ def test_integration_adds_what_the_search_missed_and_says_so(monkeypatch):
     assert "3 of the points escaped the search" in portrait.doubts[0]
 
 
+@pytest.mark.slow
 def test_a_cycle_is_reported():
     """Van der Pol's oscillator about (50, 50), whose period at μ = 1 is 6.6633."""
     laws = ["0 -> X : Y - 50", "0 -> Y : (1 - (X - 50)^2) * (Y - 50) - (X - 50)"]
@@ -213,6 +214,7 @@ def test_a_solution_that_leaves_is_reported(reaction, kind):
     assert (course.kind, course.species) == (kind, ("X",))
 
 
+@pytest.mark.slow
 def test_a_solvers_failure_is_not_taken_for_growth():
     laws = [
         "T -> 2 T : .5 * T * (1 - 1e-9 * T)",

@@ -46,12 +46,14 @@ def test_uses_conda(ask, words):
     assert ask("say(internals.uses_conda(workflow))", "--list-rules", *words) == [bool(words)]
 
 
+@pytest.mark.slow
 def test_is_main_process(ask):
     """A `run:` job with a shadow folder gets a Snakemake of its own, as a job on a cluster does."""
     rule = "rule a:\n    output: touch('a')\n    shadow: 'shallow'\n    run: pass"
     assert ask(f"say(internals.is_main_process(workflow))\n{rule}") == [True, False]
 
 
+@pytest.mark.slow
 def test_make_default_target(ask):
     rules = "".join(f"rule {name}:\n    input: lambda _: say('{name}') or []\n" for name in "ab")
     assert set(ask(f"{rules}internals.make_default_target(workflow, rules.b)")) == {"b"}

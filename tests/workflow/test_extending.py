@@ -83,6 +83,7 @@ def test_a_module_may_take_some_rules_and_change_one(finished, tmp_path):
     assert jobs_in(result.stdout) == {"my_rays": 1, "cells_gather_rays": 1}
 
 
+@pytest.mark.slow
 def test_the_picture_of_the_graph_shows_every_rule_of_a_default_run(fresh):
     """`make graph` redraws it."""
     drawn = re.findall(r"<text[^>]*>(\w+)</text>", (CHECKOUT / "docs/graph.svg").read_text())

@@ -57,6 +57,7 @@ def test_a_write_that_runs_out_of_room_leaves_nothing_behind(project, finished, 
     assert_same_table(project.table("spectrum"), finished.table("spectrum"), rtol=0)
 
 
+@pytest.mark.slow
 def test_damaged_files_are_reported_by_name(project):
     table = project.root / TABLE
     table.write_bytes(table.read_bytes()[:-9])
