@@ -21,10 +21,9 @@ def succeed(command, folder):
 
 
 @pytest.mark.parametrize(
-    ("python", "source", "target", "figures"),
-    [(PYTHONS[0], "git", "draw_fig10_spectrum", 1), (PYTHONS[-1], "wheel", "paper", 10)],
+    ("python", "source"), [(PYTHONS[0], "git"), *((python, "wheel") for python in PYTHONS[-1:])]
 )
-def test_installed_package_runs_the_workflow(finished, tmp_path, python, source, target, figures):
+def test_installed_package_runs_the_workflow(finished, tmp_path, python, source):
     if source == "wheel":
         succeed([sys.executable, "-m", "pip", "wheel", "--no-deps", CHECKOUT], tmp_path)
     requirement = next(tmp_path.glob("*.whl"), f"git+{CHECKOUT.as_uri()}")
@@ -34,9 +33,9 @@ def test_installed_package_runs_the_workflow(finished, tmp_path, python, source,
     crossreg, folder = tmp_path / "env/bin/crossreg", tmp_path / "my paper"
     folder.mkdir()
     (folder / "quick.yaml").write_text(succeed([crossreg, "config", "quick"], folder))
-    command = [crossreg, "run", "--cores", "2", target, "--configfile", "quick.yaml"]
+    command = [crossreg, "run", "--cores", "2", "paper", "--configfile", "quick.yaml"]
     succeed(command, folder)
-    assert len(list((folder / "results/figures").glob("fig*"))) == 2 * figures
+    assert len(list((folder / "results/figures").glob("fig*"))) == 20
     for path in (folder / "results/tables").iterdir():
         table, expected = read_table(path), finished.table(path.stem)
         assert_same_table(table, expected, rtol=1e-6)
