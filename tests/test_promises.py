@@ -7,18 +7,30 @@ import pytest
 import interface
 from project import CHECKOUT
 
-RELEASED = json.loads((CHECKOUT / "tests/data/released-de63c5b.json").read_text())
-# A limit may be lifted: every call that worked still does.
-LIFTED = {"first_passage(3: max_states=500000)": "first_passage(3: max_states=None)"}
+RELEASED = json.loads((CHECKOUT / "tests/data/released-7cef9c6.json").read_text())
+SLOW = {"table_columns_on_request"}
 
 
-@pytest.mark.parametrize("part", RELEASED)
-def test_released_names_are_still_there(part, request, tmp_path):
+def columns_on_request(project):
+    project.run(*interface.ON_REQUEST, config=interface.REQUESTS)
+    return interface.table_columns(project.root)
+
+
+@pytest.mark.parametrize(
+    "part", [pytest.param(key, marks=[pytest.mark.slow] * (key in SLOW)) for key in RELEASED]
+)
+def test_what_was_released_is_still_there(part, request, tmp_path):
+    fixture = request.getfixturevalue
     today = {
         "rules": lambda: interface.rules(CHECKOUT, tmp_path),
-        "config_keys": lambda: interface.config_keys(CHECKOUT),
+        "config_keys": lambda: interface.config_keys(tmp_path),
         "api": interface.api,
         "flags": lambda: interface.flags(tmp_path),
-        "table_columns": lambda: interface.table_columns(request.getfixturevalue("finished").root),
+        "json_keys": lambda: interface.json_keys(tmp_path),
+        "table_columns": lambda: interface.table_columns(fixture("finished").root),
+        "table_columns_on_request": lambda: columns_on_request(fixture("project")),
+        "claims": lambda: interface.claims(fixture("finished")),
+        "runs": interface.runs,
+        "workflow_runs": lambda: interface.workflow_runs(fixture("finished")),
     }[part]()
-    assert sorted({LIFTED.get(name, name) for name in RELEASED[part]} - set(today)) == []
+    assert sorted(set(RELEASED[part]) - set(today)) == []
