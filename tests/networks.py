@@ -1,5 +1,7 @@
 """Networks and checks that several tests share."""
 
+from decimal import Decimal
+
 import numpy as np
 
 from crossreg import Network, cross_regulation
@@ -38,3 +40,11 @@ def assert_mean(values, expected, reference_error=0.0):
 def assert_moments(values, mean, variance):
     assert_mean(values, mean)
     assert_mean((values - values.mean(axis=0)) ** 2 * len(values) / (len(values) - 1), variance)
+
+
+def chain_time(birth, death, top, start):
+    """Of a birth-and-death chain, in decimals that do not overflow."""
+    steps = [Decimal(0)]
+    for n in map(Decimal, range(top, 0, -1)):
+        steps.append((1 + birth(n) * steps[-1]) / death(n))
+    return float(sum(steps[: -start - 1 : -1]))

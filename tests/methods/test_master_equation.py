@@ -11,31 +11,25 @@ from scipy.special import factorial
 
 from crossreg import SimulationError, Unresolvable, cross_regulation, first_passage, simulate
 from crossreg.methods.intervals import censored_lifetime, lifetime_sums
-from crossreg.methods.master_equation import pilot
-from crossreg.methods.master_equation.sparse import solve_by_lu
+from crossreg.methods.master_equation import general, pilot
+from crossreg.methods.master_equation.lattice import Lattice
+from crossreg.methods.master_equation.search import solve_by_reduction
 from crossreg.tcells.points import start_tolerant
-from networks import assert_mean, immigration_death, network_of, resized
+from networks import assert_mean, chain_time, immigration_death, network_of, resized
 
 
 def clone(k, psi_r=1, psi_e=5.5):
     return start_tolerant(resized(cross_regulation(psi_r=psi_r, psi_e=psi_e), k), False)
 
 
-def by_lu(network, species, tolerance=1e-6):
-    return solve_by_lu(network, [network.species_index(key) for key in species], tolerance)
+def in_a_box(network, species, tolerance=1e-6):
+    watched = [network.species_index(key) for key in species]
+    return general.solve_in_a_box(network, watched, [], tolerance, general.MOST_STATES, None)
 
 
 def sis(size, ratio):
     start = {"S": size - size // 2, "I": size // 2}
     return network_of(start, f"S + I -> 2 I : {ratio} * S * I / {size}", "I -> S : I")
-
-
-def chain_time(birth, death, top, start):
-    """Of a birth-and-death chain, in decimals that do not overflow."""
-    steps = [Decimal(0)]
-    for n in map(Decimal, range(top, 0, -1)):
-        steps.append((1 + birth(n) * steps[-1]) / death(n))
-    return float(sum(steps[: -start - 1 : -1]))
 
 
 def slow(*values):
@@ -56,7 +50,7 @@ def slow(*values):
     ],
 )
 def test_reference_lifetimes(point, k, start, time, lost_r):
-    result = first_passage(clone(k, *point).starting_at(start), "ER")
+    result = first_passage(clone(k, *point).starting_at(start), ["E", "R"])
     assert result.mean_time == pytest.approx(time, rel=1e-6)
     assert result.exit_probability == pytest.approx({"R": lost_r, "E": 1 - lost_r}, abs=1e-6)
     assert result.truncation_error <= 1e-6
@@ -86,7 +80,7 @@ def test_two_independent_epidemics_beyond_1e100():
         *("S + I -> 2 I : 200 * S * I / 60", "I -> S : I"),
         *("T + J -> 2 J : 204 * T * J / 60", "J -> T : J"),
     )
-    result, total = first_passage(network, "IJ"), sum(rates.values())
+    result, total = first_passage(network, ["I", "J"]), sum(rates.values())
     assert 1e100 < result.mean_time == pytest.approx(1 / total, rel=1e-11)
     assert result.exit_probability == pytest.approx({k: r / total for k, r in rates.items()})
 
@@ -94,7 +88,7 @@ def test_two_independent_epidemics_beyond_1e100():
 @pytest.mark.parametrize(
     ("network", "species"),
     [
-        (clone(0.03), "ER"),
+        (clone(0.03), ["E", "R"]),
         (
             network_of(
                 {"M": 2, "P": 9}, "0 -> M : 2", "M -> 0 : M", "M -> M + 7 P : M", "P -> 0 : P"
@@ -106,7 +100,7 @@ def test_two_independent_epidemics_beyond_1e100():
                 {"X": 8, "Y": 6},
                 *("0 -> X + Y : 6", "X + Y -> 0 : X * Y / 6", "X -> Y : X", "Y -> X : 2 * Y"),
             ),
-            "YX",
+            ["Y", "X"],
         ),
         (
             network_of(
@@ -119,8 +113,8 @@ def test_two_independent_epidemics_beyond_1e100():
     ],
     ids=["cells", "bursts", "every other site", "a switch", "even counts"],
 )
-def test_the_sparse_lu_agrees(network, species):
-    ours, second = first_passage(network, species, 1e-9), by_lu(network, species, 1e-9)
+def test_the_two_solvers_agree(network, species):
+    ours, second = first_passage(network, species, 1e-9), in_a_box(network, species, 1e-9)
     assert ours.mean_time == pytest.approx(second.mean_time, rel=1e-8)
     assert ours.exit_probability == pytest.approx(second.exit_probability, abs=1e-8)
     assert ours.decay_rate == pytest.approx(second.decay_rate, rel=1e-6)
@@ -152,14 +146,9 @@ def test_any_jumps_against_a_dense_solution(extra):
             if i + x and j + y:
                 generator[row, states.index((i + x, j + y))] -= rate
     times = np.linalg.solve(generator, np.ones(len(states)))
-    result = first_passage(network_of({"X": 5, "Y": 9}, *reactions), "XY")
+    lattice = Lattice.of(network_of({"X": 5, "Y": 9}, *reactions), [0, 1], 2, [])
+    result = solve_by_reduction(lattice, 1e-6, 10**6, None)
     assert result.mean_time == pytest.approx(times[states.index((5, 9))], rel=1e-7)
-
-
-def test_three_free_counts_go_to_the_sparse_lu():
-    network = network_of({"X": 2, "Y": 1, "Z": 1}, "X -> 0 : X", "Y -> 0 : 2 * Y", "Z -> 0 : Z")
-    result = first_passage(network, "YZ")
-    assert (result.mean_time, result.exit_probability["Y"]) == pytest.approx((1 / 3, 2 / 3))
 
 
 @pytest.mark.parametrize("scale", [1, 4])
@@ -180,11 +169,11 @@ def test_a_poor_forecast_costs_no_accuracy(monkeypatch):
     monkeypatch.setattr(pilot.Forecast, "log_weight", lambda _, sites, *__: sites[..., 0] - 1e3)
     monkeypatch.setattr(pilot, "_SMALL_BOX", 1000)
     monkeypatch.setattr(pilot, "refined", lambda lattice, box, forecast, least: forecast)
-    assert first_passage(clone(0.05), "ER").mean_time == pytest.approx(351.484, abs=1e-3)
+    assert first_passage(clone(0.05), ["E", "R"]).mean_time == pytest.approx(351.484, abs=1e-3)
 
 
 def test_a_result_can_be_copied_before_its_distribution_is_computed():
-    result = first_passage(clone(0.03), "ER")
+    result = first_passage(clone(0.03), ["E", "R"])
     assert "decay_rate" not in repr(result)
     assert pickle.loads(pickle.dumps(result)).decay_rate == pytest.approx(result.decay_rate)
     assert replace(result, mean_time=1).states.shape == (result.state_count, 2)
@@ -193,8 +182,8 @@ def test_a_result_can_be_copied_before_its_distribution_is_computed():
 @pytest.mark.parametrize("point", [(1, 5.5), (2, 7)])
 def test_simulation_agrees(point):
     network = clone(0.02, *point)
-    exact = first_passage(network, "ER")
-    runs = simulate(network, t_end=1e5, seed=1, runs=20_000, stop_on_extinction="ER")
+    exact = first_passage(network, ["E", "R"])
+    runs = simulate(network, t_end=1e5, seed=1, runs=20_000, stop_on_extinction=["E", "R"])
     assert_mean(runs.end_time, exact.mean_time)
     assert_mean(runs.final[:, 1] == 0, exact.exit_probability["R"], reference_error=1e-5)
 
@@ -226,7 +215,7 @@ def test_conserved_total():
 @pytest.mark.parametrize(
     ("network", "species", "message"),
     [
-        (clone(30), "ER", r"needs about \S+ states, \S+ GB and \S+ core-hours"),
+        (clone(30), ["E", "R"], r"needs about \S+ states, \S+ GB and \S+ core-hours"),
         (sis(4000, 2), "I", "longer than the 1e308"),
         (sis(10**7, 2), "I", "longer than the 1e308"),
         (network_of({"X": 3}, "X -> 2 X : 2 * X", "X -> 0 : X"), "X", "grow for ever"),
@@ -239,14 +228,15 @@ def test_what_cannot_be_resolved_is_refused(network, species, message):
         first_passage(network, species)
 
 
-def test_the_sparse_lu_refuses_what_rounding_would_swamp():
-    with pytest.raises(Unresolvable, match="too long to resolve"):
-        by_lu(immigration_death(start=60, birth=60, death=1), "X")
+def test_the_general_solver_keeps_its_accuracy_at_any_lifetime():
+    exact = chain_time(lambda n: 60, abs, 400, 60)
+    result = in_a_box(immigration_death(start=60, birth=60, death=1), "X")
+    assert 1e24 < exact == pytest.approx(result.mean_time, rel=1e-6)
 
 
 def test_a_limit_on_the_states_holds_and_is_used_up():
     with pytest.raises(Unresolvable, match=r"max_states is 1000$"):
-        first_passage(clone(0.1), "ER", max_states=1000)
+        first_passage(clone(0.1), ["E", "R"], max_states=1000)
     network = network_of({"X": 1}, "X -> 2 X : 0.9 * X", "X -> 0 : X")
     most = first_passage(network, "X").state_count - 1
     assert first_passage(network, "X", max_states=most).state_count <= most

@@ -59,6 +59,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (CrossregError, OSError) as error:
         print(f"crossreg: error: {error}", file=sys.stderr)
         return 1
+    except MemoryError:
+        print("crossreg: error: the memory ran out", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("crossreg: interrupted; nothing was written", file=sys.stderr)
         return 130
@@ -140,7 +143,7 @@ def _parser() -> argparse.ArgumentParser:
         "--max-states",
         metavar="N",
         type=_at_least(1, read_whole),
-        help="refuse a larger problem (default 1e8, or 5e5 for more than two free counts)",
+        help="refuse a larger problem (default 1e8, or 5e5 for over two independent species)",
     )
     lifetime.add_argument("--json", action="store_true", help="print JSON in place of text")
 

@@ -9,8 +9,8 @@ from crossreg.experiments.task import Cost
 from crossreg.experiments.values import Count, Section, Share
 from crossreg.methods.master_equation.cost import Needs
 from crossreg.methods.master_equation.lattice import Lattice
-from crossreg.methods.master_equation.passage import first_passage, free_counts
-from crossreg.methods.master_equation.result import Unresolvable
+from crossreg.methods.master_equation.passage import first_passage, independent_species
+from crossreg.methods.master_equation.result import OutOfMemory, Unresolvable
 from crossreg.methods.master_equation.search import first_box
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns
@@ -25,7 +25,7 @@ class Solver(Section):
     max_states: Count
     """Largest state space of the master equation. A larger one keeps a row with the reason."""
     max_factored_states: Count = 400_000
-    """The same where factors must be kept: for a decay rate, and with over two free counts."""
+    """The same for a decay rate, and for a model with more than two independent species."""
 
     def limits(self) -> dict[str, Any]:
         return self.model_dump(include=set(Solver.model_fields))
@@ -38,10 +38,12 @@ def unsolved(reason: str) -> Columns:
 def solve(
     network: Network, tolerance: float, max_states: int, max_factored_states: int, decay: bool
 ) -> Columns:
-    most = max_states if free_counts(network) <= 2 else min(max_states, max_factored_states)
+    most = max_states if independent_species(network) <= 2 else min(max_states, max_factored_states)
     try:
         result = first_passage(network, ("R", "E"), tolerance, most)
         rate = result.decay_rate if decay and result.state_count <= max_factored_states else np.nan
+    except OutOfMemory:
+        raise
     except Unresolvable as refusal:
         return unsolved(str(refusal))
     values = [result.mean_time, *result.exit_probability.values(), rate]
@@ -50,20 +52,20 @@ def solve(
 
 
 def sites(network: Network) -> float:
-    """About as many as a solution has states; 1 if there are too many free counts to say."""
-    return first_box(_lattice(network), 10**18).sites if free_counts(network) <= 2 else 1.0
+    """About as many as a solution has states; 1 with more than two independent species."""
+    return first_box(_lattice(network), 10**18).sites if independent_species(network) <= 2 else 1.0
 
 
 def _lattice(network: Network) -> Lattice:
     """Runs start on a fixed point, so the model's own start must not widen the estimate."""
     watched = [network.species_index(key) for key in "ER"]
-    return Lattice.of(network.with_initial(E=1, R=1), watched, free_counts(network))
+    return Lattice.of(network.with_initial(E=1, R=1), watched, independent_species(network), [])
 
 
 def cost_of(model: Model, settings: Solver, solutions: int = 1) -> Cost:
     network = build(model)
     factored = min(settings.max_states, settings.max_factored_states)
-    if free_counts(network) > 2:
+    if independent_species(network) > 2:
         seconds, memory = 6e-8 * factored**1.5, 0.0
     else:
         lattice = _lattice(network)

@@ -21,7 +21,7 @@ from crossreg.model.network import Network
 
 _SPREAD_STARTS, _SPREAD_STARTS_IF_LARGE, _STARTS_BESIDE_POINTS = 12, 4, 6
 # Evaluations of the rates for the solution from the initial state, and for each of the others.
-_THOROUGH, _BRIEF = (400_000, 40_000), (15_000, 2500)
+_THOROUGH, BRIEF = (400_000, 40_000), (15_000, 2500)
 
 
 @dataclass
@@ -31,10 +31,12 @@ class Portrait:
     # Where the initial state leads, and one course for each attractor that is no point.
     from_start: Course | None = None
     other_attractors: list[Course] = field(default_factory=list)
+    courses: list[Course] = field(default_factory=list)  # all that were followed
     # Sets of species among which fixed points may form a line or surface.
     not_isolated: list[tuple[str, ...]] = field(default_factory=list)
     # Reasons to think that the points are not all.
     doubts: list[str] = field(default_factory=list)
+    is_searched: bool = False  # or else it has only the points that solutions have led to
 
     def index_of(self, state: np.ndarray) -> int | None:
         nothing = 1e4 * self.network.trace
@@ -56,7 +58,7 @@ class Portrait:
 
 def checked_points(network: Network) -> list[Linearisation]:
     """The portrait's points, without the effort that only its cycles need."""
-    return portrait_of(network, _BRIEF).points
+    return portrait_of(network, BRIEF).points
 
 
 def searched_points(network: Network) -> list[Linearisation]:
@@ -68,13 +70,13 @@ def portrait_of(network: Network, effort: tuple[int, int] = _THOROUGH) -> Portra
     """Its points are the isolated ones and the one that the start rests at."""
     require_autonomous(network)
     portrait, settler = Portrait(network), Settler(network)
-    is_searched = _search(portrait)
+    portrait.is_searched = _search(portrait)
     searched = len(portrait.points)
 
     portrait.from_start = settler.follow(network.initial_state, effort[0])
     if portrait.from_start.kind == settling.UNSETTLED and effort != _THOROUGH:
         portrait.from_start = settler.follow(network.initial_state, _THOROUGH[0])
-    courses = [portrait.from_start]
+    courses = portrait.courses = [portrait.from_start]
     courses += [settler.follow(start, effort[1]) for start in _starts(portrait)]
     _add_resting_states(portrait, courses)
     for course in sorted(courses, key=lambda course: course.period is None):
@@ -86,7 +88,7 @@ def portrait_of(network: Network, effort: tuple[int, int] = _THOROUGH) -> Portra
         _add_if_isolated(portrait, settler.fixed_point_near(_watershed(network, *pair)))
 
     missed = [p for p in portrait.points[searched:] if p.stability in (STABLE, UNSTABLE)]
-    if missed and is_searched:
+    if missed and portrait.is_searched:
         portrait.doubts.append(
             f"{len(missed)} of the points escaped the search, and others may have"
         )
@@ -95,7 +97,7 @@ def portrait_of(network: Network, effort: tuple[int, int] = _THOROUGH) -> Portra
             f"{unsettled} of {len(courses)} solutions could not be followed to an end"
         )
     stable = sum(bool(point.stable) for point in portrait.points)
-    if is_searched and stable > 1 + sum(not point.stable for point in portrait.points):
+    if portrait.is_searched and stable > 1 + sum(not point.stable for point in portrait.points):
         portrait.doubts.append("too few unstable points were found to part the stable ones")
     portrait.points.sort(key=lambda point: (np.count_nonzero(point.state), *point.state))
     return portrait

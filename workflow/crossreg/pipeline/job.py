@@ -126,6 +126,8 @@ def main() -> int:
         failure = f"Error: {error}\n"
     except OSError as error:
         failure = f"Error: cannot make {args.output[0]}: {error}\n"
+    except MemoryError:
+        failure = f"Error: cannot make {args.output[0]}: the memory ran out\n"
     except Exception:
         failure = traceback.format_exc()
     # Snakemake names the log of a failed job but does not show it.

@@ -35,6 +35,7 @@ class Course(NamedTuple):
     state: np.ndarray  # the fixed point that it rests at, or else its mean
     lowest: np.ndarray
     highest: np.ndarray
+    last: np.ndarray  # the state at `time`
     species: tuple[str, ...] = ()  # those that oscillate, grow or turn negative
     period: float | None = None  # if the swings are regular
 
@@ -102,7 +103,7 @@ class Settler:
             if point.stability == UNSTABLE:
                 stays &= point.eigenvalues[0].real * span > 200
             is_final = point.stability == STABLE or stays
-            return Course(REST, time, root, root, root), is_final
+            return Course(REST, time, root, root, root, root), is_final
         rising = (
             np.all(np.diff(path, axis=0) >= 0, axis=0) & (state > 1.2 * path[0]) & (state > near)
         )
@@ -151,9 +152,8 @@ class Settler:
     ) -> Course:
         species = () if chosen is None else tuple(np.array(self.network.species)[chosen].tolist())
         path = path.clip(min=0)
-        return Course(
-            kind, time, path.mean(axis=0), path.min(axis=0), path.max(axis=0), species, period
-        )
+        lowest, highest = path.min(axis=0), path.max(axis=0)
+        return Course(kind, time, path.mean(axis=0), lowest, highest, path[-1], species, period)
 
 
 def _weighted_spread(path: np.ndarray) -> np.ndarray:

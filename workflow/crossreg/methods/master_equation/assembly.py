@@ -1,14 +1,14 @@
 """The part of the kernel that fills a front, and hands what is left of it to its parent.
 
 A front is a dense matrix of rates between its states, the pivots first. It has further columns (see
-`work.py`), and a last row for a source that feeds the start. At the root that row is the answer.
+`work.py`), and a further row that feeds each start. At the root those rows are the answer.
 """
 
 import numpy as np
 
 from crossreg.codegen.numba_support import kernel
 from crossreg.methods.master_equation import work
-from crossreg.methods.master_equation.fronts import copy, width_of
+from crossreg.methods.master_equation.fronts import copy, height_of, width_of
 from crossreg.methods.master_equation.sites import load_rates, site_of, state_at, target_of
 from crossreg.methods.master_equation.work import RECTANGLE, SEPARATOR, Work
 
@@ -24,8 +24,10 @@ def add_rates(
 ) -> None:
     """A jump enters the front in which the first of its two ends is a pivot."""
     width = width_of(w, size)
-    if holds(node, SEPARATOR, w.start[0], w.start[1]):
-        front[size * width + w.places[state_at(w, w.start[0], w.start[1])]] = 1
+    for start in range(len(w.starts)):
+        i, j = w.starts[start, 0], w.starts[start, 1]
+        if holds(node, SEPARATOR, i, j):
+            front[(size + start) * width + w.places[state_at(w, i, j)]] = 1
     for row in range(size):
         (i, j), is_pivot = site_of(w, ids[row]), row < pivots
         is_loaded = False
@@ -56,9 +58,10 @@ def add_halves(w: Work, earlier: int, front: np.ndarray, size: int) -> None:
         columns = width_of(w, border)
         for k in range(columns):
             w.targets[k] = w.places[ids[k]] if k < border else size + k - border
-        for row in range(border + 1):
+        for row in range(height_of(w, border)):
             given = w.cells[w.pending[half, 2] + row * columns :]
-            total = front[np.int64(w.targets[row]) * width :]
+            place = np.int64(w.targets[row]) if row < border else size + row - border
+            total = front[place * width :]
             for k in range(columns):
                 total[w.targets[k]] += given[k]
 
@@ -78,10 +81,9 @@ def pass_on(
     if c[work.PENDING] == earlier:
         entry[1], entry[2] = c[work.IDS_TOP], c[work.CELLS_TOP]
     entry[0], width, columns = border, width_of(w, size), width_of(w, border)
+    rows = height_of(w, border)
     if not only_count:
         copy(ids[pivots:], 0, w.ids[entry[1] :], 0, 1, border)
-        copy(
-            front[pivots * (width + 1) :], width, w.cells[entry[2] :], columns, border + 1, columns
-        )
+        copy(front[pivots * (width + 1) :], width, w.cells[entry[2] :], columns, rows, columns)
     c[work.PENDING] = earlier + 1
-    c[work.IDS_TOP], c[work.CELLS_TOP] = entry[1] + border, entry[2] + (border + 1) * columns
+    c[work.IDS_TOP], c[work.CELLS_TOP] = entry[1] + border, entry[2] + rows * columns

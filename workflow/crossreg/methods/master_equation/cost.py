@@ -1,13 +1,13 @@
 """What a state reduction takes, and refusing one that takes too much."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
 
+from crossreg.memory import shortage
 from crossreg.methods.master_equation.lattice import Domain, Lattice
 from crossreg.methods.master_equation.reduction import Reduction
-from crossreg.methods.master_equation.result import TooLarge, Unresolvable
+from crossreg.methods.master_equation.result import OutOfMemory, TooLarge
 
 MOST_STATES = 100_000_000
 # Measured on one core with AVX2, and rounded up.
@@ -48,17 +48,19 @@ def reduction_within(domain: Domain, max_states: int) -> Reduction:
     if domain.sites > max(max_states, min(8 * max_states + 1e4, _QUICKLY_COUNTED)):
         raise Needs.roughly(domain.lattice, domain.sites).refusal(max_states)
     reduction = Reduction(domain)
-    # Long jumps are allowed the work that the most states would take with short ones.
-    most_work = 100 * max(max_states, MOST_STATES) ** 1.5
-    if reduction.states > max_states or reduction.operations > most_work:
-        needs = Needs(reduction.states, reduction.operations, reduction.megabytes())
-        raise needs.refusal(max_states)
-    require_memory(reduction.megabytes(), f"a solution on {reduction.states:.3g} states")
+    needs = Needs(reduction.states, reduction.operations, reduction.megabytes())
+    require_affordable(needs, max_states)
     return reduction
 
 
+def require_affordable(needs: Needs, max_states: int) -> None:
+    # Long jumps are allowed the work that the most states would take with short ones.
+    most_work = 100 * max(max_states, MOST_STATES) ** 1.5
+    if needs.states > max_states or needs.operations > most_work:
+        raise needs.refusal(max_states)
+    require_memory(needs.megabytes, f"a solution on {needs.states:.3g} states")
+
+
 def require_memory(megabytes: float, subject: str) -> None:
-    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e6
-    if megabytes > 0.8 * installed:
-        needed, there = (f"{size / 1000:.3g} GB" for size in (megabytes, installed))
-        raise Unresolvable(f"{subject} needs {needed}, and this machine has {there}")
+    if lack := shortage(megabytes):
+        raise OutOfMemory(f"the memory would run out: {subject} needs {lack}")

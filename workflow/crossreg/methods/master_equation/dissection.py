@@ -9,7 +9,7 @@ import numpy as np
 from crossreg.codegen.numba_support import kernel
 from crossreg.methods.master_equation import work
 from crossreg.methods.master_equation.assembly import add_halves, add_rates, holds, pass_on
-from crossreg.methods.master_equation.fronts import keep_factors, remove_pivots, width_of
+from crossreg.methods.master_equation.fronts import height_of, keep_factors, remove_pivots, width_of
 from crossreg.methods.master_equation.sites import state_at
 from crossreg.methods.master_equation.work import DEPTH, ENTERED, RECTANGLE, SEPARATOR, Work
 
@@ -89,13 +89,13 @@ def _make_front(w: Work, node: np.ndarray, only_count: bool) -> None:
     pivots, size = _list_states(w, node, only_count)
     width, border = width_of(w, size), size - pivots
     c[work.IDS_PEAK] = max(c[work.IDS_PEAK], c[work.IDS_TOP] + size)
-    c[work.CELLS_PEAK] = max(c[work.CELLS_PEAK], c[work.CELLS_TOP] + (size + 1) * width)
+    c[work.CELLS_PEAK] = max(c[work.CELLS_PEAK], c[work.CELLS_TOP] + height_of(w, size) * width)
     c[work.WIDEST] = max(c[work.WIDEST], width)
     removal = 2.0 * pivots * (size * border + pivots * pivots / 3)
     w.measures[work.OPERATIONS] += removal + _HANDLING * float(size * width)
     ids, front = w.ids[c[work.IDS_TOP] :], w.cells[c[work.CELLS_TOP] :]
     if not only_count:
-        for cell in range((size + 1) * width):
+        for cell in range(height_of(w, size) * width):
             front[cell] = 0
         add_rates(w, node, ids, front, pivots, size)
         add_halves(w, node[work.EARLIER], front, size)

@@ -18,6 +18,11 @@ def width_of(w: Work, states: int) -> int:
 
 
 @kernel
+def height_of(w: Work, states: int) -> int:
+    return states + len(w.starts)
+
+
+@kernel
 def panel_rows(size: int) -> int:
     return min(max(size >> 6 << 3, 16), work.WIDEST_PANEL)
 
@@ -36,7 +41,7 @@ def remove_pivots(w: Work, front: np.ndarray, pivots: int, size: int) -> None:
         multiply(w, (rows, columns, rows), block, width, block[rows:], width, w.panel, columns, 0)
         for row in range(rows):
             _note_stay(w, w.panel[row * columns + size - after :])
-        inflow, shape = front[after * width + first :], (size + 1 - after, columns, rows)
+        inflow, shape = front[after * width + first :], (height_of(w, size) - after, columns, rows)
         _drop_negligible(w, w.panel, columns, rows, columns)
         _drop_negligible(w, inflow, width, shape[0], rows)
         multiply(w, shape, inflow, width, w.panel, columns, inflow[rows:], width, 1)

@@ -1,4 +1,4 @@
-"""The states of a network with one or two free counts, as sites of a plane."""
+"""The states of a network with one or two independent species, as sites of a plane."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
+from crossreg.methods.master_equation.attractors import Attractor, neighbourhood
 from crossreg.model.network import Network
 
 _TILE_BITS = 3
@@ -24,11 +25,14 @@ class Lattice:
     origin: np.ndarray
     basis: np.ndarray
     jumps: np.ndarray  # [reaction, axis]
+    attractors: list[Attractor]
     # With a spacing of h a jump changes the counts h times as much, as in a system of 1/h the size.
     spacing: int = 1
 
     @classmethod
-    def of(cls, network: Network, watched: list[int], rank: int) -> Lattice:
+    def of(
+        cls, network: Network, watched: list[int], rank: int, attractors: list[Attractor]
+    ) -> Lattice:
         """On the species that make the shortest jumps; among those, on the watched ones."""
         changes, start = network.stoichiometry.astype(np.int64), network.initial_state
         strides = np.gcd.reduce(changes, axis=1).clip(min=1)
@@ -42,7 +46,8 @@ class Lattice:
         origin = start - start[free] // strides[free] @ basis
         missing = (0, 2 - rank)
         jumps = np.pad(steps[free].T, [(0, 0), missing])
-        return cls(network, watched, free, origin, np.pad(basis, [missing, (0, 0)]), jumps)
+        basis = np.pad(basis, [missing, (0, 0)])
+        return cls(network, watched, free, origin, basis, jumps, attractors)
 
     def coarsened(self, spacing: int) -> Lattice:
         return replace(self, basis=self.basis * spacing, spacing=spacing)
@@ -123,11 +128,13 @@ class Domain:
 
     @classmethod
     def around(cls, lattice: Lattice, box: Box, chosen: np.ndarray, margin: int) -> Domain:
-        """The chosen tiles and the start's, and those within `margin` tiles of them."""
+        """The chosen tiles, the start's and the attractors', and `margin` tiles around them."""
         from scipy.ndimage import maximum_filter
 
         kept = chosen.copy()
-        kept[tuple((lattice.start - box.low).astype(np.int64) >> box.tile_bits)] = True
+        for site in (lattice.start, *(lattice.sites(a.state) for a in lattice.attractors)):
+            inside = (site - box.low).astype(np.int64).clip(0, box.shape - 1)
+            kept[tuple(inside >> box.tile_bits)] = True
         return cls(lattice, box, maximum_filter(kept, 2 * margin + 1))
 
     @property
@@ -143,3 +150,19 @@ class Domain:
         """Counted from the box's low corner."""
         tile, *inside = np.unravel_index(ids, (self.kept.sum(), *1 << self.box.tile_bits))
         return self.corners[tile] + np.column_stack(inside)
+
+    def counts_of(self, ids: np.ndarray) -> np.ndarray:
+        return self.lattice.counts(self.box.low + self.sites_of(ids))
+
+    def ids_of_note(self) -> np.ndarray:
+        """Of the tiles around the start or an attractor, and where a species may be absent."""
+        lattice, sides = self.lattice, 2.0**self.box.tile_bits
+        middles = lattice.origin + (self.box.low + self.corners + sides / 2) @ lattice.basis
+        reach = sides / 2 @ np.abs(lattice.basis)
+        of_note = np.delete(middles - reach < 1, lattice.watched, axis=1).any(axis=1)
+        network = lattice.network
+        for centre in (network.initial_state, *(a.state for a in lattice.attractors)):
+            near = reach + lattice.spacing * neighbourhood(network, centre)
+            of_note |= np.all(np.abs(middles - centre) <= near, axis=1)
+        size = int(sides.prod())
+        return (size * np.flatnonzero(of_note)[:, None] + np.arange(size)).ravel()

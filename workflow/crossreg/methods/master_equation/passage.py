@@ -1,13 +1,25 @@
-"""The mean time until a species is lost, by the solver that suits the network."""
+"""The mean time until a species is lost, by the solver that fits the network."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 from crossreg.errors import InputError
 from crossreg.methods.conservation import conservation_laws
-from crossreg.methods.master_equation import cost, sparse
+from crossreg.methods.master_equation import cost, general
+from crossreg.methods.master_equation.attractors import find_attractors, naming_distant
+from crossreg.methods.master_equation.bystanders import without_bystanders
 from crossreg.methods.master_equation.lattice import Lattice
-from crossreg.methods.master_equation.result import INFINITE, FirstPassage, TooLarge, Unresolvable
+from crossreg.methods.master_equation.result import (
+    INFINITE,
+    Deferred,
+    FirstPassage,
+    TooLarge,
+    Unresolvable,
+    reporting_lack_of_memory,
+)
 from crossreg.methods.master_equation.search import solve_by_reduction
 from crossreg.model.network import Network
 
@@ -22,13 +34,15 @@ def first_passage(
 ) -> FirstPassage:
     """From the initial state until one of the species `until_extinct` has no cells.
 
-    `max_states` defaults to 1e8 for one or two free counts, and to 500,000 for more. `progress` is
-    called with the share that is done of a long solution; it starts anew if the domain must grow.
+    `max_states` defaults to 1e8 for one or two independent species, and to 500,000 for more.
+    `progress` is called with the fraction that is done of a long solution; it starts anew if the
+    domain must grow.
     """
     if network.depends_on_time or network.events:
         raise InputError("the master equation needs a model without events or time in its rates")
     network.require_stochastic()
-    watched = [network.species_index(species) for species in dict.fromkeys(until_extinct)]
+    names = list(dict.fromkeys(until_extinct))
+    watched = [network.species_index(species) for species in names]
     if not watched:
         raise InputError("until_extinct must name a species")
     if absent := [network.species[i] for i in watched if not network.initial_state[i]]:
@@ -37,18 +51,50 @@ def first_passage(
         raise InputError(f"the tolerance must be above 0 and at most 1, not {tolerance}")
     if not (network.stoichiometry[watched] < 0).any():
         raise Unresolvable(INFINITE)
-    if (free := free_counts(network)) > 2:
-        return sparse.solve_by_lu(network, watched, tolerance, max_states or sparse.MOST_STATES)
-    try:
-        lattice = Lattice.of(network, watched, free)
-        return solve_by_reduction(lattice, tolerance, max_states or cost.MOST_STATES, progress)
-    except TooLarge as refusal:
-        # Walls that block a jump need less room than walls that end the run.
-        if max_states and refusal.states < 3 * max_states <= 12 * sparse.MOST_STATES:
-            with suppress(Unresolvable):
-                return sparse.solve_by_lu(network, watched, tolerance, max_states)
-        raise
+
+    part = without_bystanders(network, names)
+    if independent_species(part) == independent_species(network):
+        return _solve(network, names, tolerance, max_states, progress)
+    result = _solve(part, names, tolerance, max_states, progress)
+    # Only the distribution needs the bystanders.
+    whole = Deferred(partial(_solve, network, names, tolerance, max_states, None))
+    return replace(
+        result,
+        limits=dict.fromkeys(network.species, math.inf) | result.limits,
+        states=whole,
+        quasi_stationary=whole,
+        decay_rate=vars(result)["decay_rate"],
+    )
 
 
-def free_counts(network: Network) -> int:
+@reporting_lack_of_memory()
+def _solve(
+    network: Network,
+    names: list[str],
+    tolerance: float,
+    max_states: int | None,
+    progress: Callable[[float], object] | None,
+) -> FirstPassage:
+    watched, rank = list(map(network.species_index, names)), independent_species(network)
+    most = max_states or (general.MOST_STATES if rank > 2 else cost.MOST_STATES)
+    if result := general.solve_if_few_states(network, watched, rank, most):
+        return result
+    attractors = find_attractors(network, watched)
+    in_a_box = partial(general.solve_in_a_box, network, watched, attractors, tolerance, most)
+    with naming_distant(network, attractors):
+        if rank > 2:
+            return in_a_box(progress)
+        try:
+            lattice = Lattice.of(network, watched, rank, attractors)
+            return solve_by_reduction(lattice, tolerance, most, progress)
+        except TooLarge as refusal:
+            # The general solver is slower, but it can fit its box to a user's limit.
+            if max_states and refusal.states < 3 * max_states <= 12 * general.MOST_STATES:
+                with suppress(TooLarge):
+                    return in_a_box(progress)
+            raise
+
+
+def independent_species(network: Network) -> int:
+    """How many there are once the conserved totals are removed."""
     return len(network.species) - len(conservation_laws(network.stoichiometry))

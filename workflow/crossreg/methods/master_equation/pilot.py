@@ -20,6 +20,8 @@ _SMALL_BOX = 200_000
 _LEAST_SPACING = 4
 _FEWEST_JUMPS = 8  # across a pilot
 _TINY = 1e-300
+# Of runs from the further starts, whose lifetimes are needed only roughly.
+_FURTHER_WEIGHT = 1e-3
 # A trap makes the lifetime infinite, however seldom a run falls in.
 _TIME_IN_A_TRAP = 1e100
 
@@ -121,17 +123,22 @@ def _fly(domain: Domain) -> Pilot:
     reduction, lattice = Reduction(domain), domain.lattice
     outcome = reduction.solve(keep_factors=True)
     # A finer lattice has a longer lifetime still.
-    if outcome.has_overflowed or (outcome.trapped and not reduction.has_trap()):
+    if outcome.has_overflowed or (reduction.is_trapped and not reduction.has_trap()):
         raise Unresolvable(TOO_LONG)
-    sites, at_start = domain.sites_of(reduction.ids), reduction.at_start
-    rates = lattice.network.rates(lattice.counts(domain.box.low + sites))
+    rates = lattice.network.rates(domain.counts_of(reduction.ids))
     left, weight = reduction.times_left(_TIME_IN_A_TRAP), np.zeros(domain.box.shape)
     with np.errstate(all="ignore"):
-        visits = reduction.occupation(at_start) * np.nansum(rates.clip(min=0), axis=1)
-        weight[tuple(sites.T)] = np.nan_to_num(visits * (1 + left / (left @ at_start)), nan=np.inf)
+        total_rates, starts = np.nansum(rates.clip(min=0), axis=1), reduction.at_starts
+        at_start = next(starts)
+        visits = reduction.occupation(at_start) * (1 + left / (left @ at_start))
+        visits += _FURTHER_WEIGHT * reduction.occupation(sum(starts, 0 * at_start))
+        weight[tuple(domain.sites_of(reduction.ids).T)] = np.nan_to_num(
+            visits * total_rates, nan=np.inf
+        )
     # Jumps may reach only every other site.
     weight = np.where(weight > 0, weight, maximum_filter(weight, 3))
-    log_time = math.log(lattice.spacing) + math.log(outcome.time)
+    log_time = math.log(lattice.spacing) + math.log(outcome.times[0])
     log_weight = np.log(weight.clip(_TINY, 1 / _TINY))
-    leaks = np.sign(outcome.walls) if outcome.cuts_a_well else outcome.walls
+    walls = outcome.leaks[:, :-1]
+    leaks = np.sign(walls[0]) if outcome.cuts_a_well else walls.max(axis=0)
     return Pilot(lattice.spacing, domain.box, leaks, log_time, log_weight)

@@ -1,43 +1,23 @@
 """State reduction on one domain. A run that leaves the domain ends there."""
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
 from crossreg.codegen.kernel import bind_kernel
 from crossreg.codegen.lowering import compile_expressions
 from crossreg.methods.master_equation import work
+from crossreg.methods.master_equation.attractors import further_starts
 from crossreg.methods.master_equation.lattice import Domain
+from crossreg.methods.master_equation.outcome import Outcome
 from crossreg.methods.master_equation.result import cannot_fire
 from crossreg.model.calculus import hoist_constants
 from crossreg.model.expression import Evaluator
 
 # Products of larger numbers are not subnormal. Dropping smaller ones changes no short lifetime.
 _NEGLIGIBLE, _SHORT = 1e-150, 1e100
-
-
-class Outcome(NamedTuple):
-    """The probabilities of the ways in which a run ends, and its mean time until it does."""
-
-    walls: np.ndarray  # [wall]
-    pruned: float
-    trapped: float
-    lost: np.ndarray  # [watched species]
-    time: float
-    longest: float  # about the most that this time is from any state
-    leak_of_longest: float
-
-    @property
-    def cuts_a_well(self) -> bool:
-        """Whether the edge ends the stays in a long-lived place, which may really last for ages."""
-        return self.longest > 10 * self.time and self.leak_of_longest > 0.1
-
-    @property
-    def has_overflowed(self) -> bool:
-        return not np.isfinite([self.time, *self.lost]).all()
 
 
 class Reduction:
@@ -49,7 +29,14 @@ class Reduction:
         if self._flood(work.FLOOD) == work.BAD_RATE:
             reaction = w.counters[work.BAD_REACTION]
             raise cannot_fire(network, reaction, w.rates[reaction], w.point)
-        self.states = int(w.counters[work.STATES])
+        self.states, self.is_trapped = int(w.counters[work.STATES]), False
+        ids = domain.ids_of_note()
+        ids = ids[w.places[ids] != work.UNREACHED]
+        # The attractors that runs do not get near to within the domain.
+        further, self.missed = further_starts(
+            network, domain.counts_of(ids), domain.lattice.attractors, domain.lattice.spacing
+        )
+        self.w = w = w._replace(starts=np.vstack([w.starts, domain.sites_of(ids[further])]))
         self._dissect(work.COUNT, w)
         self._needs, self.operations = w.counters.copy(), float(w.measures[work.OPERATIONS])
 
@@ -62,6 +49,7 @@ class Reduction:
     def solve(
         self, keep_factors: bool = False, progress: Callable[[float], object] | None = None
     ) -> Outcome:
+        """The parts of the edge are the four walls, and then the tiles that are left out."""
         needs = self._needs
         w = self.w._replace(
             ids=np.empty(needs[work.IDS_PEAK], np.int32),
@@ -75,13 +63,15 @@ class Reduction:
         for negligible in (_NEGLIGIBLE, 0):
             w.measures[work.NEGLIGIBLE] = negligible
             self._dissect(work.REDUCE, w, progress)
-            row, longest = w.cells[: len(w.rewards)].copy(), w.measures[work.LONGEST]
-            if longest < _SHORT and row[-1] < _SHORT and not w.counters[work.TRAPS]:
+            rows = w.cells[: len(w.starts) * len(w.rewards)].reshape(len(w.starts), -1).copy()
+            longest = w.measures[work.LONGEST]
+            if longest < _SHORT and rows[:, -1].max() < _SHORT and not w.counters[work.TRAPS]:
                 break
         if keep_factors:
             self.w = w._replace(cells=np.empty(0))
-        walls, lost, leak = row[: work.PRUNED], row[work.LOST : -1], w.measures[work.LEAK]
-        return Outcome(walls, row[work.PRUNED], row[work.TRAPPED], lost, row[-1], longest, leak)
+        self.is_trapped = bool(rows[:, work.TRAPPED].any())
+        leaks, lost = rows[:, : work.TRAPPED], rows[:, work.LOST : -1]
+        return Outcome(leaks, lost, rows[:, -1], longest, w.measures[work.LEAK])
 
     def has_trap(self) -> bool:
         """Whether there is a state from which no run ever ends."""
@@ -94,8 +84,9 @@ class Reduction:
         return np.flatnonzero(self.w.places != work.UNREACHED)
 
     @property
-    def at_start(self) -> np.ndarray:
-        return 1.0 * (self.domain.sites_of(self.ids) == self.w.start).all(axis=1)
+    def at_starts(self) -> Iterator[np.ndarray]:
+        sites = self.domain.sites_of(self.ids)
+        return (1.0 * (sites == start).all(axis=1) for start in self.w.starts)
 
     def occupation(self, starts: np.ndarray) -> np.ndarray:
         """The mean time in each state, of runs with these starts. It needs the factors."""
@@ -164,7 +155,7 @@ def _prepare(domain: Domain) -> work.Work:
         watched=np.array(lattice.watched, np.int64),
         is_coarse=lattice.spacing > 1,
         shape=box.shape,
-        start=(lattice.start - box.low).astype(np.int64),
+        starts=(lattice.start - box.low).astype(np.int64)[None],
         tile_bits=box.tile_bits,
         tiles=numbers - np.int32(1),
         corners=corners,

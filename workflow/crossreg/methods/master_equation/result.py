@@ -1,6 +1,7 @@
 """What both solvers return or raise."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -24,21 +25,39 @@ class TooLarge(Unresolvable):
         self.states = states
 
 
+class OutOfMemory(Unresolvable):
+    """It says nothing about the model, so it must not be stored as a result."""
+
+
+@contextmanager
+def reporting_lack_of_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise OutOfMemory("the memory ran out while the master equation was solved") from None
+
+
 class Distribution(NamedTuple):
     states: np.ndarray
     quasi_stationary: np.ndarray
     decay_rate: float
+
+    @classmethod
+    def in_order(cls, states: np.ndarray, probabilities: np.ndarray, rate: float) -> "Distribution":
+        order = np.lexsort(states.T[::-1])
+        return cls(states[order], probabilities[order], rate)
 
 
 @dataclass
 class Deferred:
     """A distribution that is computed when it is first read."""
 
-    compute: Callable[[], Distribution]
+    compute: Callable[[], "Distribution | FirstPassage"]
 
     @cached_property
-    def value(self) -> Distribution:
-        return self.compute()
+    def value(self) -> "Distribution | FirstPassage":
+        with reporting_lack_of_memory():
+            return self.compute()
 
 
 class _OnRequest:
@@ -64,7 +83,7 @@ class FirstPassage:
     # Bounds the error of the probabilities, and estimates the relative error of the time.
     truncation_error: float
     rounding_error: float
-    limits: dict[str, int]  # the largest counts in the box
+    limits: dict[str, float]  # the largest counts in the box; infinite for a bystander
     states: _OnRequest = _OnRequest()  # [state, species]
     # [state]: the distribution of runs that have lasted long
     quasi_stationary: _OnRequest = _OnRequest()
@@ -89,17 +108,25 @@ def slowest_mode(
     occupation_of: Callable[[np.ndarray], np.ndarray], guess: np.ndarray
 ) -> tuple[np.ndarray, float]:
     """The generator's slowest left eigenvector and its rate, as the leading one of its inverse."""
-    from scipy.sparse.linalg import LinearOperator, eigs
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
     # Squares of a long lifetime would overflow.
     size, unit = len(guess), guess.sum()
     inverse = LinearOperator(
         (size, size), lambda x: occupation_of(x.ravel() / unit**0.5) / unit**0.5, dtype=float
     )
-    if size < 3:
-        values, vectors = np.linalg.eig(inverse @ np.eye(size))
-    else:
-        values, vectors = eigs(inverse, k=1, v0=guess / unit, ncv=min(size, 8), tol=1e-10)
+    try:
+        if size < 3:
+            values, vectors = np.linalg.eig(inverse @ np.eye(size))
+        else:
+            values, vectors = eigs(
+                inverse, k=1, v0=guess / unit, ncv=min(size, 8), tol=1e-10, maxiter=2000
+            )
+    except (ArpackError, np.linalg.LinAlgError):
+        raise Unresolvable(
+            "the search for the quasi-stationary distribution did not converge; the mean time and "
+            "the probabilities do not depend on it"
+        ) from None
     slowest = values.real.argmax()
     vector = np.abs(vectors[:, slowest])
     return vector / vector.sum(), float(1 / unit / values[slowest].real)

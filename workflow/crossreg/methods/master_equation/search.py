@@ -10,9 +10,11 @@ import numpy as np
 from crossreg.errors import CrossregError
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.master_equation import pilot
+from crossreg.methods.master_equation.attractors import margin, out_of_reach
 from crossreg.methods.master_equation.cost import MOST_STATES, reduction_within, require_memory
 from crossreg.methods.master_equation.lattice import Box, Domain, Lattice
-from crossreg.methods.master_equation.reduction import Outcome, Reduction
+from crossreg.methods.master_equation.outcome import Outcome
+from crossreg.methods.master_equation.reduction import Reduction
 from crossreg.methods.master_equation.result import (
     INFINITE,
     TOO_LONG,
@@ -86,15 +88,15 @@ def solve_by_reduction(
     while True:
         reduction = reduction_within(search.domain(), max_states)
         outcome = reduction.solve(progress=progress)
-        if outcome.trapped or outcome.has_overflowed:
+        if reduction.is_trapped or outcome.has_overflowed:
             raise Unresolvable(INFINITE if reduction.has_trap() else TOO_LONG)
-        # A run that leaves may have had longer to live than a new one.
-        weight = 1 + min(float(outcome.longest) / float(outcome.time), 1e300)
-        leaks = weight * np.append(outcome.walls, outcome.pruned)
-        if outcome.cuts_a_well and leaks.any():
-            leaks /= min(leaks.sum(), 1)
-        elif leaks.sum() <= tolerance and outcome.lost.any():
-            return _result(reduction, outcome, leaks.sum())
+        leaks = outcome.errors
+        if outcome.suffices(tolerance):
+            if not (reduction.missed and outcome.leaks.any()):
+                return _result(reduction, outcome)
+            if not outcome.leaks[:, -1].any():
+                raise out_of_reach(reduction.missed)
+            leaks[-1] = 1  # the way there may lead through the tiles that were left out
         if leaks[-1] >= tolerance / 2:
             search.keep_more(min(leaks[-1], 1) / tolerance)
         search.grow(leaks[:-1], tolerance / 2)
@@ -105,44 +107,38 @@ def _touches_walls(tiles: np.ndarray) -> list[bool]:
 
 
 def first_box(lattice: Lattice, max_states: int = MOST_STATES) -> Box:
-    """Room around the start, and around the fixed points too if the limit allows."""
+    """Around the start and the attractors, and the other fixed points too if the limit allows."""
     network = lattice.network
-    start = network.initial_state[None]
-    points = start
+    ends = [
+        end for attractor in lattice.attractors for end in (attractor.lowest, attractor.highest)
+    ]
+    points = needed = np.array([network.initial_state, *ends])
     with suppress(CrossregError):
-        points = np.vstack([find_roots(network).states, start])
+        points = np.vstack([find_roots(network).states, needed])
 
     def around(counts: np.ndarray) -> Box:
-        room = 8 * np.sqrt(counts) + 4
-        lowest = (counts - room).min(axis=0)
+        lowest, highest = (
+            (counts - margin(counts)).min(axis=0),
+            (counts + margin(counts)).max(axis=0),
+        )
         lowest[lattice.watched] = 0
-        return Box(lattice.sites(lowest).clip(min=0), lattice.sites((counts + room).max(axis=0)))
+        return Box(lattice.sites(lowest).clip(min=0), lattice.sites(highest))
 
-    return around(points) if around(points).sites <= 4 * max_states else around(start)
+    return around(points) if around(points).sites <= 4 * max_states else around(needed)
 
 
-def _result(reduction: Reduction, outcome: Outcome, error: float) -> FirstPassage:
-    """A run that leaves the domain starts again, so that the probabilities add up to 1."""
+def _result(reduction: Reduction, outcome: Outcome) -> FirstPassage:
     lattice, box = reduction.domain.lattice, reduction.domain.box
-    species, ended = lattice.network.species, outcome.lost.sum()
     corners = np.array(
         [[i, j] for i in (box.low[0], box.high[0]) for j in (box.low[1], box.high[1])]
     )
-    # The rounding of the rates adds up along a path to the exit.
-    rounding = max(
-        np.finfo(float).eps * box.shape.sum(), abs(ended + outcome.pruned + outcome.walls.sum() - 1)
-    )
-    if not math.isfinite(mean_time := float(outcome.time) / float(ended)):
-        raise Unresolvable(TOO_LONG)
+    highest = lattice.counts(corners).max(axis=0).tolist()
     distribution = Deferred(partial(_distribution, reduction.domain))
-    return FirstPassage(
-        mean_time=mean_time,
-        exit_probability={
-            species[i]: float(p / ended) for i, p in zip(lattice.watched, outcome.lost, strict=True)
-        },
-        truncation_error=float(error),
-        rounding_error=float(rounding),
-        limits=dict(zip(species, lattice.counts(corners).max(axis=0).tolist(), strict=True)),
+    return outcome.result(
+        lattice.network,
+        lattice.watched,
+        path_length=box.shape.sum(),
+        limits=dict(zip(lattice.network.species, highest, strict=True)),
         states=distribution,
         quasi_stationary=distribution,
         decay_rate=distribution,
@@ -157,7 +153,5 @@ def _distribution(domain: Domain) -> Distribution:
     subject = f"the distribution over {reduction.states:.3g} states"
     require_memory(reduction.megabytes(keep_factors=True), subject)
     reduction.solve(keep_factors=True)
-    shares, rate = slowest_mode(reduction.occupation, reduction.occupation(reduction.at_start))
-    states = domain.lattice.counts(domain.box.low + domain.sites_of(reduction.ids))
-    order = np.lexsort(states.T[::-1])
-    return Distribution(states[order], shares[order], rate)
+    mode = slowest_mode(reduction.occupation, reduction.occupation(next(reduction.at_starts)))
+    return Distribution.in_order(domain.counts_of(reduction.ids), *mode)

@@ -78,7 +78,7 @@ def target_of(w: Work, i: int, j: int, reaction: int) -> int:
 @kernel
 def flood(w: Work) -> int:
     """Mark and count the states that the start leads to."""
-    w.ids[0], done, found = id_of(w, w.start[0], w.start[1]), 0, 1
+    w.ids[0], done, found = id_of(w, w.starts[0, 0], w.starts[0, 1]), 0, 1
     w.places[w.ids[0]] = _REACHED
     while done < found:
         i, j = site_of(w, w.ids[done])

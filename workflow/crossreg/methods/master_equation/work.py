@@ -40,7 +40,7 @@ class Work(NamedTuple):
     is_coarse: int  # then a reaction that cannot fire is no error
     # The domain. A state's id is its tile's number, followed by the bits of its place in the tile.
     shape: np.ndarray  # [axis]
-    start: np.ndarray  # [axis]
+    starts: np.ndarray  # [start, axis]: the initial state, then others to follow runs from
     tile_bits: np.ndarray  # [axis]
     tiles: np.ndarray  # the number of each, or -1 if it is left out
     corners: np.ndarray  # [tile, axis]
