@@ -3,7 +3,7 @@ import re
 
 from crossreg.locations import PACKAGE
 
-BASICS = {"__version__", "errors", "io", "locations", "memory", "table"}
+BASICS = {"__version__", "arguments", "errors", "io", "locations", "memory", "table"}
 HEAVY = {"matplotlib", "pandas", "pyarrow", "snakemake"}
 SCIENCE = {"model", "methods", "tcells"}
 # What each layer may import of the package, and which libraries it must not.

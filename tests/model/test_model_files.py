@@ -94,7 +94,7 @@ def test_mass_action_counts_the_ways_to_choose_the_reactants(load, left, ways):
         ("I: 1,", "I: 1, I: 2,", "'species.I' is given twice"),
         ("N: 1e2", "N: 1e2, S: 3", "'S' is defined more than once"),
         ("N: 1e2", "N: 1e2, t: 3", "'t' cannot be a name"),
-        ("lambda * I / N", "force + 1", "expression 'force': unknown name 'force'"),
+        ("lambda * I / N", "force + 1", "definition of 'force' is circular: it uses 'force'"),
         ("reactions:", "require: [N < 50]\nreactions:", "requires N < 50"),
         ("R: 0", ", ".join(f"R{i}: 0" for i in range(200)), "202 species; it needs from 1 to 100"),
     ],

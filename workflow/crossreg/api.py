@@ -2,17 +2,19 @@
 
 from pathlib import Path
 
+from crossreg.arguments import file_path
 from crossreg.errors import CrossregError, InputError, SimulationError
 from crossreg.io.parquet import read_table
 from crossreg.methods.esa import first_order as esa_first_order
 from crossreg.methods.esa import resummed_roots as esa_resummed
-from crossreg.methods.gillespie.ensemble import Ensemble, Kick, simulate
+from crossreg.methods.gillespie.ensemble import Ensemble, simulate
+from crossreg.methods.gillespie.request import Kick
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.master_equation.passage import first_passage
 from crossreg.methods.master_equation.result import FirstPassage, Unresolvable
 from crossreg.methods.ode.orbits import LimitCycle, limit_cycle
 from crossreg.methods.ode.solution import solve_ode
-from crossreg.model.network import Network
+from crossreg.model.network import Network, require_network
 from crossreg.tcells.cross_regulation import cross_regulation, load_model
 from crossreg.tcells.phases import phase_of
 from crossreg.tcells.points import fixed_points, stable_point
@@ -48,4 +50,4 @@ def write_sbml(network: Network, path: str | Path) -> None:
     """Write the network as SBML. libSBML, which is slow to load, is imported only here."""
     from crossreg.model.files import sbml_export
 
-    sbml_export.write_sbml(network, path)
+    sbml_export.write_sbml(require_network(network), file_path(path, "path"))

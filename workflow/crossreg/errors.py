@@ -42,5 +42,5 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 def require_known(keys: Iterable[str], known: Collection[str], kind: str) -> None:
     for key in keys:
-        if key not in known:
+        if not isinstance(key, str) or key not in known:
             raise InputError(f"unknown {kind} '{key}'; {suggest(key, known)}")

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from crossreg import __version__
+from crossreg.arguments import file_path
 from crossreg.errors import InputError
 from crossreg.io.atomic import atomic_path
 from crossreg.table import Columns, Table
@@ -36,7 +37,7 @@ def write_table(path: Path, parts: Iterable[Columns], metadata: Mapping[str, Any
 
 def read_table(path: str | Path, fingerprint: str | None = None) -> Table:
     """Read a table that crossreg wrote, and check its fingerprint if one is given."""
-    stored, metadata = _read(path, None)
+    stored, metadata = _read(path if hasattr(path, "read") else file_path(path, "the table"), None)
     if fingerprint and metadata.get("fingerprint") != fingerprint:
         raise InputError(f"{path} holds the result of other settings or other code")
     return Table({k: _to_numpy(stored[k].combine_chunks()) for k in stored.column_names}, metadata)

@@ -8,6 +8,7 @@ import itertools
 
 import numpy as np
 
+from crossreg.arguments import refusal
 from crossreg.methods.linear_algebra import kronecker_sum, leading_first, solve_or_nan, spectrum_of
 from crossreg.methods.lna import Linearisation
 
@@ -47,7 +48,13 @@ def _over(residues: np.ndarray, gaps: np.ndarray) -> np.ndarray:
 
 def first_order(point: Linearisation) -> np.ndarray:
     """λ_i + [V⁻¹ K̂(λ_i) V]_ii, leading first."""
-    return Modes(point).first_order()
+    return Modes(_require_point(point)).first_order()
+
+
+def _require_point(point: object) -> Linearisation:
+    if not isinstance(point, Linearisation):
+        raise refusal("the point", "one fixed point, as from stable_point(network)", point)
+    return point
 
 
 def resummed(point: Linearisation) -> np.ndarray:
@@ -72,7 +79,7 @@ def resummed(point: Linearisation) -> np.ndarray:
 
 def resummed_roots(point: Linearisation) -> np.ndarray:
     """`resummed` at one point, without the uncoupled poles, which are no roots."""
-    values = resummed(point)
+    values = resummed(_require_point(point))
     tolerance = 1e-13 * np.abs(point.eigenvalues).max(initial=0)
     for first, second in itertools.combinations_with_replacement(point.eigenvalues, 2):
         distances = np.abs(values - (first + second))

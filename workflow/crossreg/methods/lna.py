@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crossreg.arguments import real, reals, whole
 from crossreg.methods.conservation import reachable_directions
 from crossreg.methods.linear_algebra import kronecker_sum, solve_or_nan
 from crossreg.methods.stability import MARGINAL, STABLE, UNSTABLE, Spectrum, spectrum_at
-from crossreg.model.network import Network, Overrides
+from crossreg.model.network import Network, Overrides, require_network
 
 # Up to this many species, Lyapunov's equation is solved as one linear system in N² unknowns.
 _MOST_FOR_ONE_SYSTEM = 12
@@ -27,6 +28,16 @@ class Linearisation:
     network: Network
     state: np.ndarray
     overrides: Overrides = None
+
+    def __post_init__(self) -> None:
+        size = len(require_network(self.network).species)
+        if not isinstance(self.state, np.ndarray) or self.state.shape[-1:] != (size,):
+            state: Any = self.state
+            is_many = isinstance(state, list | tuple) and any(map(np.iterable, state))
+            rows = [
+                self.network.state_from(row, "a state") for row in (state if is_many else [state])
+            ]
+            object.__setattr__(self, "state", np.array(rows if is_many else rows[0]))
 
     def among(self, chosen: np.ndarray) -> "Linearisation":
         """Some of an array of points, without judging them again."""
@@ -106,7 +117,7 @@ class Linearisation:
         """C[lag, i, j] = ⟨δn_i(t + lag) δn_j(t)⟩ at one fixed point."""
         from scipy.linalg import expm
 
-        lag = np.asarray(lags, dtype=np.float64)[..., None, None]
+        lag = reals(lags, "lags")[..., None, None]
         forward = self.basis @ expm(self.jacobian * np.abs(lag)) @ self.xi @ self.basis.T
         return np.where(lag >= 0, forward, forward.mT)
 
@@ -114,6 +125,7 @@ class Linearisation:
         """One diagonal entry of `correlation`, at the lags 0, interval, 2 × interval, …"""
         from scipy.linalg import expm
 
+        interval, samples = real(interval, "interval"), whole(samples, "samples")
         row, step = self.basis[self.network.species_index(species)], expm(self.jacobian * interval)
         columns = (self.xi @ row)[:, None]
         while columns.shape[1] < samples:
@@ -123,7 +135,8 @@ class Linearisation:
     def spectrum(self, omega: ArrayLike) -> np.ndarray:
         """P[ω, i, j] = Φ⁻¹ D Φ⁻† with Φ = iω − J, at one fixed point; ∫ P dω / 2π is Ξ."""
         identity = np.eye(self.basis.shape[1])
-        phi = 1j * np.asarray(omega)[..., None, None] * identity - self.jacobian
+        frequencies = np.asarray(omega) if np.iscomplexobj(omega) else reals(omega, "omega")
+        phi = 1j * frequencies[..., None, None] * identity - self.jacobian
         response = self.basis @ np.linalg.inv(phi)
         return response @ self.diffusion @ response.conj().mT
 

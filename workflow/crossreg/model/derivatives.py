@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crossreg.errors import require_known
 from crossreg.model.calculus import differentiate, weighted_sum
 from crossreg.model.expression import TIME, Evaluator, Expr
 from crossreg.model.limits import kink_detector, take_limits
@@ -98,7 +99,11 @@ class Derivatives:
         return values
 
     def _inputs(self, states: ArrayLike, overrides: Overrides, t: float = 0.0) -> dict[str, Any]:
-        counts = zip(self.network.species, np.moveaxis(np.asarray(states), -1, 0), strict=True)
+        array, species = np.asarray(states), self.network.species
+        if array.shape[-1:] != (len(species),) or (hasattr(states, "items") and array.ndim == 1):
+            array = self.network.state_from(states, "a state")
+        require_known(overrides or (), self.network.parameters, "parameter")
+        counts = zip(species, np.moveaxis(array, -1, 0), strict=True)
         return {**self.network.parameters, **(overrides or {}), **dict(counts), TIME: t}
 
     def _evaluator(self, order: int, overrides: Overrides) -> Evaluator:

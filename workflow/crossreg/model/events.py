@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from crossreg.errors import InputError
 from crossreg.model.expression import TIME, Expr, name, names_in, nodes
+from crossreg.model.read_only import freeze
 
 LONGEST_CASCADE = 10_000  # of events that set each other off
 
@@ -19,6 +20,9 @@ class Event:
     # These two matter when several events trigger at once; they are then made in order.
     persistent: bool = True
     values_from_trigger_time: bool = True
+
+    def __post_init__(self) -> None:
+        freeze(self, assignments=self.assignments)
 
     def switching_times(self, variables: Collection[str]) -> list[Expr]:
         """The constants that the trigger compares t with. It may use t in no other way."""

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crossreg.arguments import real, reals, refusal
 from crossreg.errors import InputError, inside, require_known
 from crossreg.io.greek import known_as, with_known_keys
 from crossreg.model.absence import guarded, may_be_undefined
@@ -28,10 +32,20 @@ from crossreg.model.expression import (
     substitute,
 )
 from crossreg.model.initial_rules import apply_rules, in_free_parameters
-from crossreg.model.parser import check_names, parse_equation, parse_expression
+from crossreg.model.parser import check_names, parse_definitions, parse_equation, parse_expression
+from crossreg.model.read_only import freeze
 from crossreg.model.scale import require_counts, scaled
 
-__all__ = ["AMPLITUDE", "MAX_NODES", "OMEGA", "Network", "Overrides", "Reaction", "check_size"]
+__all__ = [
+    "AMPLITUDE",
+    "MAX_NODES",
+    "OMEGA",
+    "Network",
+    "Overrides",
+    "Reaction",
+    "check_size",
+    "require_network",
+]
 
 MAX_SPECIES, MAX_REACTIONS, MAX_NODES = 100, 500, 20_000
 # The parameters that `with_forcing` adds. The space keeps them apart from a model's own.
@@ -46,6 +60,9 @@ class Reaction:
     rate: Expr
     # Its rate is a forward less a reverse one, which are not known. So neither is its noise.
     is_net: bool = False
+
+    def __post_init__(self) -> None:
+        freeze(self, reactants=self.reactants, products=self.products)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,11 +96,17 @@ class Network:
             raise InputError(f"the formulas have {size} operations; the limit is {MAX_NODES}")
         for event in self.events:
             event.switching_times(self.variables)
+        freeze(
+            self,
+            initial={k: real(n, f"the initial count of {k}") for k, n in self.initial.items()},
+            parameters={k: real(x, f"parameter {k}") for k, x in self.parameters.items()},
+            outputs=self.outputs,
+            initial_rules=self.initial_rules,
+        )
         if self.check_parameters:
             self.check_parameters(self.parameters)
         initial, parameters = apply_rules(self.closed_rules, self.initial, self.parameters)
-        object.__setattr__(self, "initial", initial)
-        object.__setattr__(self, "parameters", parameters)
+        freeze(self, initial=initial, parameters=parameters)
         for key, value in parameters.items():
             if not math.isfinite(value) and key not in self.initial_rules:
                 raise InputError(f"parameter {key} must be a finite number, not {value}")
@@ -105,20 +128,22 @@ class Network:
     ) -> Network:
         """Build a network from `{reaction name: ("E -> 2 E", rate expression)}`.
 
-        `expressions` name parts of rates; each may use the ones before it.
+        `expressions` name parts of rates. They may use each other, in any order.
         """
-        expressions = expressions or {}
+        species = _by_name(species, "species", '{"X": 10}')
+        parameters = _by_name(parameters, "parameters", '{"k": 0.5}')
+        reactions = _by_name(reactions, "reactions", '{"death": ("X -> 0", "k * X")}')
+        expressions = _by_name(expressions or {}, "expressions", '{"total": "X + Y"}')
         check_names([*species, *parameters, *expressions])
         scope = {"pi": number(math.pi)} | {key: name(key) for key in [*species, *parameters, TIME]}
-        built = []
-        for key, text in expressions.items():
-            with inside(f"expression '{key}'"):
-                scope[key] = parse_expression(text, scope)
-        for key, (equation, rate) in reactions.items():
+        scope, built = parse_definitions(expressions, scope), []
+        for key, texts in reactions.items():
+            if not np.iterable(texts) or len(pair := list(texts)) != 2 or isinstance(texts, str):
+                raise refusal(f"reaction '{key}'", 'a pair such as ("X -> 0", "k * X")', texts)
             with inside(f"reaction '{key}'"):
-                sides = parse_equation(equation, species)
-                built.append(Reaction(key, *sides, parse_expression(rate, scope)))
-        return cls(title, dict(species), dict(parameters), tuple(built))
+                sides = parse_equation(str(pair[0]), species)
+                built.append(Reaction(key, *sides, parse_expression(pair[1], scope)))
+        return cls(title, species, parameters, tuple(built))
 
     def with_parameters(self, /, **values: float) -> Network:
         values = with_known_keys(values, self.parameters)
@@ -140,16 +165,16 @@ class Network:
 
     def starting_at(self, state: ArrayLike) -> Network:
         """The network that starts on the whole counts nearest to `state`."""
-        counts = np.rint(np.asarray(state)).tolist()
+        counts = np.rint(self.state_from(state, "the state")).tolist()
         return self.with_initial(**dict(zip(self.species, counts, strict=True)))
 
     def with_scale(self, scale: float) -> Network:
         """The network in counts, at `scale` molecules per unit of amount. Its start is rounded."""
-        return scaled(self, scale)
+        return scaled(self, real(scale, "the scale"))
 
     def with_forcing(self, parameter: str, amplitude: float, omega: float) -> Network:
         """The network with `parameter` times 1 + amplitude · sin(omega · t) in every rate."""
-        parameter = known_as(parameter, self.parameters)
+        parameter = known_as(str(parameter), self.parameters)
         require_known([parameter], self.parameters, "parameter")
         wave = ONE + name(AMPLITUDE) * Expr("sin", name(OMEGA) * name(TIME))
         forced = {name(parameter): name(parameter) * wave}
@@ -171,6 +196,32 @@ class Network:
     def species_index(self, species: str) -> int:
         require_known([species], self.initial, "species")
         return self.species.index(species)
+
+    def named_species(self, names: Any, label: str) -> list[str]:
+        """From one name or several, each once."""
+        if isinstance(names, str) and names and names not in self.initial:
+            if not set(names) <= set(self.initial):
+                require_known([names], self.initial, "species")
+            logging.getLogger("crossreg").warning(
+                "%s: there is no species '%s', so it is read as %s", label, names, list(names)
+            )
+        elif isinstance(names, str) and names:
+            names = [names]
+        elif names is not None and not np.iterable(names):
+            raise refusal(label, "the name of a species, or a list of names", names)
+        require_known(listed := list(() if names is None else names), self.initial, "species")
+        return list(dict.fromkeys(map(str, listed)))
+
+    def state_from(self, counts: Any, label: str) -> np.ndarray:
+        """From counts in the species' order, or by name; the others keep their initial ones."""
+        if hasattr(counts, "items") and all(isinstance(key, str) for key, _ in counts.items()):
+            require_known(named := dict(counts.items()), self.initial, "species")
+            counts = [real(named.get(k, n), f"the count of {k}") for k, n in self.initial.items()]
+        with suppress(InputError):
+            if (state := np.atleast_1d(reals(counts, label))).shape == (len(self.species),):
+                return state
+        wanted = f"a finite count for each species ({', '.join(self.species)}), as in `point.state`"
+        raise refusal(label, wanted, counts)
 
     @property
     def species(self) -> tuple[str, ...]:
@@ -229,7 +280,9 @@ class Network:
             [r.products.get(species, 0) - r.reactants.get(species, 0) for r in self.reactions]
             for species in self.species
         ]
-        return np.array(changes, dtype=np.float64)
+        matrix = np.array(changes, dtype=np.float64)
+        matrix.flags.writeable = False
+        return matrix
 
     @cached_property
     def depends_on_time(self) -> bool:
@@ -296,6 +349,18 @@ class Network:
 
     def format_state(self, state: Iterable[float]) -> str:
         return ", ".join(f"{key} = {n:.10g}" for key, n in zip(self.species, state, strict=True))
+
+
+def require_network(network: Any) -> Network:
+    if not isinstance(network, Network):
+        raise refusal("the model", "a Network, as from load_model or cross_regulation()", network)
+    return network
+
+
+def _by_name(values: Any, label: str, example: str) -> dict[str, Any]:
+    if not hasattr(values, "items"):
+        raise refusal(label, f"a dictionary such as {example}", values)
+    return dict(values.items())
 
 
 def check_size(species: int, reactions: int) -> None:

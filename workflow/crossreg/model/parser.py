@@ -6,9 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from functools import reduce
+from graphlib import CycleError, TopologicalSorter
+from numbers import Real
 
-from crossreg.errors import InputError, require_known, suggest
-from crossreg.model.expression import TIME, Expr, number
+from crossreg.arguments import refusal
+from crossreg.errors import InputError, inside, require_known, suggest
+from crossreg.model.expression import TIME, Expr, name, names_in, number
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 100
@@ -33,8 +36,28 @@ _ARGUMENT_COUNTS = {
 }
 
 
-def parse_expression(text: str, scope: Mapping[str, Expr]) -> Expr:
+def parse_definitions(texts: Mapping[str, str], scope: Mapping[str, Expr]) -> dict[str, Expr]:
+    """The scope with these named expressions, which may use each other in any order."""
+    widened, needs = {**scope, **{key: name(key) for key in texts}}, {}
+    for key, text in texts.items():
+        with inside(f"expression '{key}'"):
+            needs[key] = sorted(names_in([parse_expression(text, widened)]) & texts.keys())
+    try:
+        for key in TopologicalSorter(needs).static_order():
+            widened[key] = parse_expression(texts[key], widened)
+    except CycleError as error:
+        circle = ", which uses ".join(f"'{key}'" for key in error.args[1][-2::-1])
+        raise InputError(
+            f"the definition of '{error.args[1][-1]}' is circular: it uses {circle}"
+        ) from None
+    return widened
+
+
+def parse_expression(text: str | float, scope: Mapping[str, Expr]) -> Expr:
     """Parse arithmetic on the names in `scope`."""
+    if not isinstance(text, str | Real):
+        raise refusal("a formula", 'text such as "k * X", or a number', text)
+    text = str(text)
     if len(text) > MAX_LENGTH:
         raise InputError(f"the expression has {len(text)} characters; the limit is {MAX_LENGTH}")
     # Python's grammar sees placeholders only, so that `lambda` or `in` is an ordinary name.
@@ -110,7 +133,7 @@ def check_names(names: list[str]) -> None:
     for key, uses in Counter(names).items():
         if uses > 1:
             raise InputError(f"the name '{key}' is defined more than once")
-        if key == TIME or not re.fullmatch(NAME, key):
+        if not isinstance(key, str) or key == TIME or not re.fullmatch(NAME, key):
             raise InputError(
                 f"'{key}' cannot be a name: a name has only letters, digits and _, does not start "
                 "with a digit, and is not t"

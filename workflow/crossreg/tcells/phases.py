@@ -4,11 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from crossreg.errors import InputError, require_known
 from crossreg.methods.fixed_points.search import Roots, find_roots
 from crossreg.methods.linear_algebra import solve_or_nan
 from crossreg.methods.stability import UNKNOWN
 from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
-from crossreg.model.network import Network, Overrides
+from crossreg.model.network import Network, Overrides, require_network
 from crossreg.tcells.swapped_esa import SWAPPED, swapped
 
 EXTINCT, RESPONSIVE, TOLERANT = "extinct", "responsive", "tolerant"
@@ -17,6 +18,14 @@ PHASE_KEYS = {theory: "phase" if theory == MEAN_FIELD else f"phase_{theory}" for
 
 def has_phases(network: Network) -> bool:
     return {"E", "R"} <= set(network.species) and {"psi_r", "psi_e"} <= set(network.parameters)
+
+
+def require_t_cells(network: Network, subject: str) -> None:
+    if not {"E", "R"} <= set(require_network(network).species):
+        raise InputError(
+            f"only a model with the species E and R has {subject}, and '{network.name}' has "
+            f"{', '.join(network.species)}"
+        )
 
 
 def kinds_of(network: Network, states: np.ndarray, overrides: Overrides = None) -> np.ndarray:
@@ -73,6 +82,8 @@ class PhaseSurvey(Survey):
 
 
 def phase_of(network: Network, theory: str = MEAN_FIELD) -> str:
+    require_known([theory], [*THEORIES, SWAPPED], "theory")
+    require_t_cells(network, "a phase")
     survey = PhaseSurvey(network, find_roots(network))
     return str(survey.phases(theory)[0])
 

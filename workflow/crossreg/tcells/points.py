@@ -2,12 +2,20 @@
 
 import numpy as np
 
-from crossreg.errors import InputError
+from crossreg.errors import InputError, require_known
 from crossreg.methods.analysis import checked_points, searched_points, shape_of
 from crossreg.methods.lna import Linearisation
 from crossreg.model.files.load import BUILT_IN
-from crossreg.model.network import Network
-from crossreg.tcells.phases import TOLERANT, has_phases, kinds_of, phase_of
+from crossreg.model.network import Network, require_network
+from crossreg.tcells.phases import (
+    EXTINCT,
+    RESPONSIVE,
+    TOLERANT,
+    has_phases,
+    kinds_of,
+    phase_of,
+    require_t_cells,
+)
 
 
 def fixed_points(network: Network, integrate: bool | None = None) -> list[Linearisation]:
@@ -17,6 +25,7 @@ def fixed_points(network: Network, integrate: bool | None = None) -> list[Linear
     some fifty times as long. It is the default for any model but the paper's, for which the search
     is tested against a closed form.
     """
+    require_network(network)
     if integrate is None:
         integrate = network.name != BUILT_IN
     return checked_points(network) if integrate else searched_points(network)
@@ -38,6 +47,10 @@ def kind_of(point: Linearisation) -> str:
 
 def stable_point(network: Network, kind: str | None = None) -> Linearisation:
     """The stable fixed point of that kind, or else the last one with a species present."""
+    require_network(network)
+    if kind is not None:
+        require_known([kind], [EXTINCT, RESPONSIVE, TOLERANT], "kind of fixed point")
+        require_t_cells(network, f"a {kind} fixed point")
     candidates = [
         point
         for point in stable_points(network)

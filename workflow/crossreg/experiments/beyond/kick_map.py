@@ -22,7 +22,8 @@ from crossreg.experiments.setup import (
 )
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.experiments.values import Count, Name, Positive, Range, Several, Share
-from crossreg.methods.gillespie.ensemble import Kick, simulate
+from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.gillespie.request import Kick
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.fates import fates_by_basin

@@ -13,7 +13,8 @@ from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
 from crossreg.experiments.values import SET, Count, Positive, Section, Share, Whole, distinct
-from crossreg.methods.gillespie.ensemble import Kick, simulate
+from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.gillespie.request import Kick
 from crossreg.methods.ode.flow import sample_flow
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate

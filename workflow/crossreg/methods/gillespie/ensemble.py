@@ -1,26 +1,36 @@
 """Running an ensemble on the vector kernel."""
 
 import logging
-import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crossreg.arguments import require_callback, rising_times, whole
 from crossreg.codegen.cache import has_avx512
 from crossreg.codegen.kernel import bind_kernel
 from crossreg.errors import InputError, require_known
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.failures import explain
-from crossreg.methods.gillespie.layout import Request, prepare, taking_over
+from crossreg.methods.gillespie.layout import prepare, taking_over
 from crossreg.methods.gillespie.pacing import DIRECT, starts_uniformized
+from crossreg.methods.gillespie.request import (
+    Kick,
+    Request,
+    Seed,
+    checked_kicks,
+    chosen_seed,
+    end_time,
+    require_memory,
+    run_indices,
+)
 from crossreg.methods.gillespie.runaway import GrowthWatch
 from crossreg.methods.gillespie.streams import Stream, stream_key
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, is_wasteful
 from crossreg.model.expression import TIME, Evaluator
-from crossreg.model.network import Network
+from crossreg.model.network import Network, require_network
 from crossreg.table import Table
 
 DEFAULT_LANES = 16
@@ -30,13 +40,6 @@ _ADVICE = (
     "crossreg: nearly all steps are wasted on a loose bound of the rates; --tight-bounds "
     "(tight_bounds=True) is far quicker here, and gives other runs for a seed"
 )
-
-
-class Kick(NamedTuple):
-    """At `time`, multiply every count by `keep` and round to the nearest (a half to even)."""
-
-    time: float
-    keep: float
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class Ensemble:
     stopped: np.ndarray
     events: np.ndarray  # with rates that depend on time, rejected candidates count too
     lane_use: float  # events over the steps that the lanes took
+    seed: int | None = None  # gives these runs again, also if `simulate` chose it
 
     def __getitem__(self, species: str) -> np.ndarray:
         """The samples of one species or output, [run, time]."""
@@ -91,10 +95,10 @@ def simulate(
     network: Network,
     *,
     t_end: float,
-    seed: int,
+    seed: Seed,
     runs: int | range = 1,
     times: ArrayLike = (),
-    kicks: Sequence[Kick] = (),
+    kicks: Sequence[Kick | tuple[float, float]] = (),
     stop_on_extinction: Collection[str] = (),
     stream: Stream = (),
     lanes: int | None = None,
@@ -104,23 +108,25 @@ def simulate(
 ) -> Ensemble:
     """Simulate `runs` (a number, or a range of run indices) from the network's initial state.
 
-    A run is determined by `seed`, the labels in `stream` and its index. A sample shows the state
+    A run is determined by `seed`, the labels in `stream` and its index. For None or a NumPy
+    generator a seed is drawn, and kept as the ensemble's `seed`. A sample shows the state
     after all events and kicks up to and including its time. A run stops as soon as a species in
     `stop_on_extinction` has no cells. `progress` is called with the runs' worth of work done since
     its last call. With `tight_bounds`, rates that depend on time are thinned with adaptive bounds
     from the start, which is quicker for tall pulses and gives other runs for a seed. The
     `method` "uniformized" is as exact as "direct" and quicker, and gives other runs for a seed too.
     """
-    network.require_stochastic()
-    indices = runs if isinstance(runs, range) else range(runs)
-    sample_times = np.asarray(times, dtype=np.float64)
-    _check_request(t_end, indices, sample_times, kicks)
-    if lanes is not None and not 1 <= lanes <= MAX_LANES:
+    require_network(network).require_stochastic()
+    require_callback(progress)
+    t_end, seed, indices = end_time(t_end), chosen_seed(seed), run_indices(runs)
+    sample_times = rising_times(() if times is None else times, "sample times", t_end)
+    if lanes is not None and (lanes := whole(lanes, "lanes", 1)) > MAX_LANES:
         raise InputError(f"lanes must be from 1 to {MAX_LANES}, not {lanes}")
-    key = stream_key(seed, stream)
-    request = Request(network, t_end, key, indices, sample_times, kicks, stop_on_extinction)
+    watched = network.named_species(stop_on_extinction, "stop_on_extinction")
+    key, kicks = stream_key(seed, stream), checked_kicks(kicks, t_end)
+    request = Request(network, t_end, key, indices, sample_times, kicks, watched)
+    require_memory(request, uniformized := starts_uniformized(network, method))
     runner = _Runner(request, progress, is_advised=tight_bounds or not network.depends_on_time)
-    uniformized = starts_uniformized(network, method)
     width = lanes or lanes_for(network, len(indices))
     w = prepare(request, width, FIRST_WINDOW if tight_bounds else None, uniformized)
     if runner.run(w) == work.MUST_ADAPT:
@@ -141,6 +147,7 @@ def simulate(
         stopped=w.stopped.view(bool),
         events=w.events,
         lane_use=int(w.events.sum()) / runner.steps,
+        seed=seed,
     )
 
 
@@ -194,16 +201,3 @@ def _outputs(network: Network, times: np.ndarray, w: work.Work) -> dict[str, np.
         {**network.parameters, **sampled, TIME: times}
     )
     return dict(zip(network.outputs, np.moveaxis(values, -1, 0), strict=True))
-
-
-def _check_request(t_end: float, runs: range, times: np.ndarray, kicks: Sequence[Kick]) -> None:
-    if not 0 <= t_end < math.inf:
-        raise InputError(f"t_end must be finite and not negative, not {t_end}")
-    if not runs or runs.start < 0 or runs.step != 1:
-        raise InputError("runs must be a positive number, or a range of consecutive indices")
-    kick_times = np.array([kick.time for kick in kicks])
-    for label, values in (("sample", times), ("kick", kick_times)):
-        if values.ndim != 1 or not np.all(np.diff(values, prepend=0, append=t_end) >= 0):
-            raise InputError(f"{label} times must be in rising order, from 0 to t_end = {t_end}")
-    if not all(0 <= kick.keep < math.inf for kick in kicks):
-        raise InputError("the factor of a kick must be finite and not negative")

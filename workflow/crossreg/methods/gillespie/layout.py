@@ -1,14 +1,13 @@
 """Setting up the kernel's memory for an ensemble."""
 
 import math
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from crossreg.codegen.lowering import compile_expressions
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.program import Program
+from crossreg.methods.gillespie.request import Request
 from crossreg.methods.gillespie.step import StepWriter
 from crossreg.methods.gillespie.thinning import WINDOW
 from crossreg.methods.gillespie.uniformized_step import UniformizedWriter
@@ -21,16 +20,6 @@ from crossreg.model.scale import MAX_COUNT
 # About a tenth of a second, for a small and for a large model.
 _BLOCKS_PER_CALL, _OPERATIONS_PER_CALL = 2**15, 2**21
 _LATER = "time of the step"
-
-
-class Request(NamedTuple):
-    network: Network
-    t_end: float
-    key: Sequence[int]
-    runs: range
-    times: np.ndarray
-    kicks: Sequence[tuple[float, float]]
-    watched: Collection[str]
 
 
 def prepare(request: Request, lanes: int, window: float | None, uniformized: bool = False) -> Work:
@@ -67,7 +56,7 @@ def prepare(request: Request, lanes: int, window: float | None, uniformized: boo
         species=species,
         queue=np.arange(len(runs)),
         starts=np.array([initial], np.float64),
-        times=np.append(times, np.inf),
+        times=np.append(np.minimum(times, t_end), np.inf),
         pauses=np.array([*(time for time, _ in pauses), t_end], np.float64),
         keep=np.array([keep for _, keep in pauses], np.float64),
         floors=floors,

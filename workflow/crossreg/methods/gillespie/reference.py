@@ -39,7 +39,7 @@ def trajectory(
 
     Left out are SBML events, and the change from loose to tight bounds in the middle of a run.
     """
-    watched = [network.species_index(species) for species in stop_on_extinction]
+    watched = list(map(network.species_index, network.named_species(stop_on_extinction, "stop")))
     keys = [split_mix(key, run) for key in stream_key(seed, stream)]
     # A run has a new stream after each kick and cut.
     streams = (xoshiro([split_mix(key, segment) for key in keys]) for segment in itertools.count())

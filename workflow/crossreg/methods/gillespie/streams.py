@@ -5,6 +5,9 @@ import json
 import operator
 import struct
 
+import numpy as np
+
+from crossreg.arguments import real
 from crossreg.errors import InputError
 
 # SplitMix64 (Steele, Lea and Flood) turns a key, a run and a segment into a generator state.
@@ -18,5 +21,8 @@ def stream_key(seed: int, stream: Stream = ()) -> tuple[int, ...]:
     """Four 64-bit words from the seed and the labels of an ensemble; 2 and 2.0 are one label."""
     if operator.index(seed) < 0:
         raise InputError(f"the seed cannot be negative: {seed}")
-    labels = [label if isinstance(label, str) else float(label) + 0.0 for label in stream]
+    labels = [
+        label if isinstance(label, str) else real(label, "a label of the stream") + 0.0
+        for label in (stream if np.iterable(stream) else [stream])
+    ]
     return struct.unpack("<4Q", hashlib.sha256(json.dumps([int(seed), *labels]).encode()).digest())

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from crossreg.arguments import real, require_callback, whole
 from crossreg.errors import InputError
 from crossreg.methods.conservation import conservation_laws
 from crossreg.methods.master_equation import cost, general
@@ -21,7 +22,7 @@ from crossreg.methods.master_equation.result import (
     reporting_lack_of_memory,
 )
 from crossreg.methods.master_equation.search import solve_by_reduction
-from crossreg.model.network import Network
+from crossreg.model.network import Network, require_network
 
 
 def first_passage(
@@ -38,16 +39,19 @@ def first_passage(
     `progress` is called with the fraction that is done of a long solution; it starts anew if the
     domain must grow.
     """
+    require_network(network)
+    require_callback(progress)
     if network.depends_on_time or network.events:
         raise InputError("the master equation needs a model without events or time in its rates")
     network.require_stochastic()
-    names = list(dict.fromkeys(until_extinct))
+    names = network.named_species(until_extinct, "until_extinct")
     watched = [network.species_index(species) for species in names]
     if not watched:
         raise InputError("until_extinct must name a species")
     if absent := [network.species[i] for i in watched if not network.initial_state[i]]:
         raise InputError(f"a species that is to be lost must be present at the start: {absent[0]}")
-    if not 0 < tolerance <= 1:
+    max_states = None if max_states is None else whole(max_states, "max_states")
+    if not 0 < (tolerance := real(tolerance, "the tolerance")) <= 1:
         raise InputError(f"the tolerance must be above 0 and at most 1, not {tolerance}")
     if not (network.stoichiometry[watched] < 0).any():
         raise Unresolvable(INFINITE)
@@ -57,12 +61,12 @@ def first_passage(
         return _solve(network, names, tolerance, max_states, progress)
     result = _solve(part, names, tolerance, max_states, progress)
     # Only the distribution needs the bystanders.
-    whole = Deferred(partial(_solve, network, names, tolerance, max_states, None))
+    complete = Deferred(partial(_solve, network, names, tolerance, max_states, None))
     return replace(
         result,
         limits=dict.fromkeys(network.species, math.inf) | result.limits,
-        states=whole,
-        quasi_stationary=whole,
+        states=complete,
+        quasi_stationary=complete,
         decay_rate=vars(result)["decay_rate"],
     )
 

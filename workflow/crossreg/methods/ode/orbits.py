@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crossreg.arguments import real, whole
 from crossreg.errors import InputError, SimulationError
 from crossreg.methods.ode.flow import sample_flow
 from crossreg.methods.ode.solution import solve_ode
-from crossreg.model.network import Network
+from crossreg.model.network import Network, require_network
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,18 @@ class LimitCycle:
 
 
 def limit_cycle(
-    network: Network, start: ArrayLike, settle: float, points: int = 1000
+    network: Network, start: ArrayLike | None, settle: float, points: int = 1000
 ) -> LimitCycle | None:
     """The cycle that the solution from `start` is on after the time `settle`, if it is on one.
 
     Periods up to a quarter of `settle` are found.
     """
-    if network.events:
+    if require_network(network).events:
         raise InputError(f"event '{network.events[0].name}' cannot be part of a limit cycle")
-    start = np.asarray(start, dtype=np.float64)
+    start = network.initial_state if start is None else network.state_from(start, "start")
+    points = whole(points, "points")
+    if not 0 < (settle := real(settle, "settle")) < np.inf:
+        raise InputError(f"settle must be a positive, finite time, not {settle}")
     state = sample_flow(network, start, np.array([0.0, settle]), max_steps=20_000_000)[-1]
     if np.isnan(state).any():
         raise SimulationError(

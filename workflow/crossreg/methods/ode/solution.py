@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crossreg.arguments import rising_times
 from crossreg.errors import InputError, SimulationError
 from crossreg.methods.ode.equations import RateEquations
 from crossreg.methods.ode.events import EventMaker
 from crossreg.methods.ode.stretches import Stretch, stretches
-from crossreg.model.network import Network
+from crossreg.model.network import Network, require_network
 
 # A solution is given up if this many steps take it less than this share of its way.
 _PATIENCE, _LEAST_PROGRESS = 100_000, 1e-3
@@ -19,10 +20,10 @@ _REVIEW = 5000  # steps between looks at whether the solver is stuck
 
 def solve_ode(network: Network, times: ArrayLike, start: ArrayLike | None = None) -> np.ndarray:
     """The states [time, species] of the solution that is at `start` when t = 0."""
-    times = np.asarray(times, dtype=np.float64)
-    if times.ndim != 1 or not times.size or not np.all(np.diff(times, prepend=0) >= 0):
-        raise InputError("times must be a list in rising order, from 0 on")
-    state = network.initial_state if start is None else np.asarray(start, dtype=np.float64)
+    require_network(network)
+    if not len(times := rising_times(times, "times")):
+        raise InputError("times must have at least one time")
+    state = network.initial_state if start is None else network.state_from(start, "start")
     values = np.append(state, [network.parameters[key] for key in network.variables[len(state) :]])
     solver = Solver(network)
     solver.units[:] = min([1, *state[state > 0]])

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from crossreg.arguments import file_path
 from crossreg.errors import InputError, UnknownFormat, suggest
 from crossreg.locations import CONFIGS, ROOT
 from crossreg.model.network import Network
@@ -51,8 +52,8 @@ def _read(path: Path) -> Network:
 
 def find_model(source: str | Path) -> Path:
     shipped = {path.stem: path for path in (CONFIGS / "models").glob("*.yaml")}
-    if Path(source).exists() and not Path(source).is_dir():
-        return Path(source)
+    if (given := file_path(source, "the model")).exists() and not given.is_dir():
+        return given
     for key, path in shipped.items():
         if str(source) in (key, path.relative_to(ROOT).as_posix()):
             return path
