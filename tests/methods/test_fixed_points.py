@@ -9,6 +9,7 @@ from scipy.special import expit
 from crossreg import InputError, fixed_points, solve_ode
 from crossreg.methods import analysis
 from crossreg.methods.analysis import portrait_of, searched_points
+from crossreg.methods.fixed_points.polish import without_rounding_traces
 from crossreg.methods.survey import THEORIES, Survey
 from networks import network_of
 
@@ -308,3 +309,28 @@ def test_random_networks_rest_only_at_listed_points():
             assert any(np.allclose(state, x, rtol=1e-4, atol=1e-6) for x in listed), seed
             compared += 1
     assert compared >= 9
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_point_at_which_large_terms_cancel_is_listed_once(seed):
+    """An enzyme turns all of S into P. The complex, S0 - S - P, is written into the rates."""
+    a, d, k, enzyme = 10 ** np.random.default_rng(seed).uniform([-4, -4, -2, 1], [-2, 0, 0, 3])
+    total = 100 + 137 * seed
+    network = network_of(
+        {"S": total, "P": 0},
+        f"S -> 0 : {a} * S * ({enzyme} + S + P)",
+        f"0 -> S : {d} * ({total} - (S + P))",
+        f"0 -> P : {k} * ({total} - (S + P))",
+    )
+    portrait = portrait_of(network)
+    (point,) = portrait.points
+    assert point.state.tolist() == pytest.approx([0, total], rel=1e-12, abs=0)
+    assert point.stable
+    assert not portrait.doubts
+    assert without_rounding_traces(network, np.array([1e-26, total])).tolist() == [0, total]
+
+
+def test_a_tiny_amount_that_no_rounding_explains_is_kept():
+    network = network_of({"X": 1, "Y": 1}, "0 -> X : 1e-25", "X -> 0 : X", "0 -> Y : 400 - Y")
+    (point,) = portrait_of(network).points
+    assert point.state.tolist() == pytest.approx([1e-25, 400], rel=1e-9, abs=0)

@@ -8,6 +8,7 @@ import numpy as np
 
 from crossreg.errors import SimulationError
 from crossreg.methods.fixed_points import settling
+from crossreg.methods.fixed_points.polish import without_rounding_traces
 from crossreg.methods.fixed_points.search import (
     MAX_SPECIES,
     degenerate_faces,
@@ -39,13 +40,15 @@ class Portrait:
     is_searched: bool = False  # or else it has only the points that solutions have led to
 
     def index_of(self, state: np.ndarray) -> int | None:
-        nothing = 1e4 * self.network.trace
+        nothing, state = 1e4 * self.network.trace, without_rounding_traces(self.network, state)
         same = (np.allclose(point.state, state, rtol=1e-4, atol=nothing) for point in self.points)
         return next((i for i, is_same in enumerate(same) if is_same), None)
 
     def add(self, state: np.ndarray) -> None:
         if self.index_of(state) is None:
-            self.points.append(Linearisation(self.network, state))
+            self.points.append(
+                Linearisation(self.network, without_rounding_traces(self.network, state))
+            )
 
     def add_line(self, state: np.ndarray) -> None:
         """Note that the state is one of a line or surface of fixed points."""

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from crossreg.methods.conservation import conservation_laws, slow_combinations
+from crossreg.methods.conservation import conservation_laws, reachable_directions, slow_combinations
+from crossreg.methods.linear_algebra import solve_or_nan
 from crossreg.model.calculus import differentiate
 from crossreg.model.expression import Evaluator
 from crossreg.model.limits import take_limits
@@ -14,6 +15,20 @@ from crossreg.model.rounding import ROUNDING
 _ITERATIONS = 50
 # A species that Newton's method has shrunk by this factor is absent, unless something makes it.
 _VANISHED = 1e-9
+
+
+def without_rounding_traces(network: Network, root: np.ndarray) -> np.ndarray:
+    """The fixed point, with 0 for an amount that the rounding of the rates can account for.
+
+    That happens where large terms cancel, as in a rate k (S0 - S - P) at P = S0.
+    """
+    if not np.any(traces := (root > 0) & (root < _VANISHED * root.max())):
+        return root
+    basis = reachable_directions(changes := network.stoichiometry)
+    shifts = basis @ solve_or_nan(basis.T @ network.jacobian(root) @ basis, basis.T @ changes)
+    blur = np.abs(shifts) @ network.derivatives.rates_with_errors(root)[1]
+    # A far smaller blur is the rounding of this very estimate.
+    return np.where(traces & (root <= blur) & (blur > 1e-6 * ROUNDING * root.max()), 0, root)
 
 
 class Polisher:

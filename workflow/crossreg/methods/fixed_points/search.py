@@ -40,6 +40,8 @@ class _Face(NamedTuple):
     present: np.ndarray
     equations: list[int]
     absent_amount: float
+    # Absent species are made on it, except where their gains and losses cancel.
+    is_crossed: bool = False
 
     @property
     def is_determined(self) -> bool:
@@ -111,7 +113,7 @@ def _search_face(
             found=np.zeros(constants.shape[:2], np.int64),
         )
         bind_kernel("crossreg.methods.fixed_points.newton", w)()
-        if w.found.max() < room:
+        if w.found.max() < room or face.is_crossed:
             return w.roots, w.found
     raise SimulationError(f"the model has {room} or more fixed points: too many")
 
@@ -169,6 +171,7 @@ def _faces(balances: Balances) -> Iterator[_Face]:
             fires, flows = np.abs(values[:, :reactions]) > network.trace, values[:, reactions:] != 0
             stays_on_face = ~(fires @ (network.stoichiometry[~mask] != 0).T).any(axis=1)
             if not stays_on_face.any():
+                yield from _crossed_face(balances, mask, flows.any(axis=0), absent_amount)
                 continue
             live = balances.rows[
                 :, flows[stays_on_face].any(axis=0) & ~balances.changes[~mask].any(axis=0)
@@ -178,6 +181,21 @@ def _faces(balances: Balances) -> Iterator[_Face]:
             if can_balance.all() and totals_fit.all():
                 conserved = [size + row for row in independent_rows(laws[:, mask])]
                 yield _Face(np.flatnonzero(mask), independent_rows(live) + conserved, absent_amount)
+
+
+def _crossed_face(
+    balances: Balances, mask: np.ndarray, flows: np.ndarray, absent_amount: float
+) -> Iterator[_Face]:
+    """With a total substituted, a rate such as k (S0 - S - P) stops at one state of the face."""
+    live, laws = balances.changes[:, flows], balances.laws
+    can_balance = (live > 0).any(axis=1) == (live < 0).any(axis=1)
+    if can_balance.all() and not any(reaction.is_net for reaction in balances.network.reactions):
+        order, unknowns = np.argsort(~mask, kind="stable"), np.flatnonzero(mask)
+        conserved = [len(mask) + row for row in independent_rows(laws[:, mask])]
+        own = order[independent_rows(balances.rows[order][:, flows])].tolist()
+        # There are more equations than unknowns. The others are checked afterwards.
+        if len(equations := [*conserved, *own][: len(unknowns)]) == len(unknowns):
+            yield _Face(unknowns, equations, absent_amount, is_crossed=True)
 
 
 def _decades(network: Network) -> tuple[float, float]:
