@@ -28,7 +28,7 @@ def may_be_undefined(
                 return min(args)
             case "div":
                 return args[0] if args[1] == _POSITIVE else _MAYBE_NAN
-            case "exp" | "log" | "pow" | "sqrt":
+            case "exp" | "log" | "log2" | "log10" | "pow" | "sqrt":
                 return _MAYBE_NAN
         return min(*args, _DEFINED)
 

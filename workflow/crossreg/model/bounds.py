@@ -61,10 +61,10 @@ def _passes(low: Expr, high: Expr, angle: float) -> Expr:
 def _interval(node: Expr, args: list[Interval]) -> Interval:
     op, (a_low, a_high), (b_low, b_high) = node.op, args[0], args[-1]
     match op:
-        case "add" | "min" | "max" | "exp" | "log" | "sqrt" | "floor" | "ceil":
+        case "log" | "log2" | "log10" | "sqrt":
+            return Expr(op, Expr("max", a_low, ZERO)), Expr(op, a_high)
+        case "add" | "min" | "max" | "exp" | "tanh" | "floor" | "ceil":
             lows, highs = zip(*args, strict=True)
-            if op in ("log", "sqrt"):
-                lows = (Expr("max", a_low, ZERO),)
             return Expr(op, *lows), Expr(op, *highs)
         case "sub":
             return a_low - b_high, a_high - b_low

@@ -1,9 +1,11 @@
 """Derivatives of rate expressions, and their preparation for the kernels."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 
 from crossreg.model.expression import (
+    LOGARITHMS,
     ONE,
     ZERO,
     Evaluator,
@@ -47,8 +49,12 @@ def _derivatives(roots: tuple[Expr, ...], variable: str) -> list[Expr]:
                 return b * Expr("pow", a, b - ONE) * da + node * Expr("log", a) * db
             case "exp":
                 return node * da
-            case "log":
-                return da / a
+            case "log" | "log2" | "log10":
+                return da / (a * number(math.log(LOGARITHMS[node.op])))
+            case "tanh":
+                # 1 - tanh² would lose every digit where tanh is near 1.
+                decay = Expr("exp", number(-2) * Expr("abs", a))
+                return number(4) * decay / ((ONE + decay) * (ONE + decay)) * da
             case "sqrt":
                 return da / (node + node)
             case "sin":

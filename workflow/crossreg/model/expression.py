@@ -6,6 +6,7 @@ the same bits in NumPy and in the compiled kernels, except where uniformisation 
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
@@ -16,6 +17,8 @@ import numpy as np
 
 T = TypeVar("T")
 TIME = "t"
+# Their bases. Each is an operation of its own, so that it is exact at the powers of its base.
+LOGARITHMS = {"log": math.e, "log2": 2, "log10": 10}
 _interning = threading.Lock()
 
 
@@ -86,6 +89,9 @@ NUMPY_OPERATIONS: dict[str, Callable[..., Any]] = {
     "pow": np.power,
     "exp": np.exp,
     "log": np.log,
+    "log2": np.log2,
+    "log10": np.log10,
+    "tanh": np.tanh,
     "sqrt": np.sqrt,
     "sin": np.sin,
     "cos": np.cos,

@@ -34,6 +34,14 @@ def _wave(function: Callable[[float], float], first_power: int) -> Callable[[Dec
     return evaluate
 
 
+def _tanh(x: Decimal) -> Decimal:
+    if abs(x) < _NEAR**3:
+        return x
+    with decimal.localcontext(_CONTEXT, prec=300):
+        decay = (-2 * abs(x)).exp()
+        return ((1 - decay) / (1 + decay)).copy_sign(x)
+
+
 _OPERATIONS: dict[str, Callable[..., Decimal]] = {
     "add": operator.add,
     "sub": operator.sub,
@@ -43,6 +51,9 @@ _OPERATIONS: dict[str, Callable[..., Decimal]] = {
     "pow": lambda a, b: a**b if b else Decimal(1),
     "exp": Decimal.exp,
     "log": Decimal.ln,
+    "log2": lambda a: a.ln() / Decimal(2).ln(),
+    "log10": Decimal.log10,
+    "tanh": _tanh,
     "sqrt": Decimal.sqrt,
     "sin": _wave(math.sin, 1),
     "cos": _wave(math.cos, 0),

@@ -85,10 +85,11 @@ class Network:
     check_parameters: Callable[[Mapping[str, float]], None] | None = field(default=None, repr=False)
     # The outputs that are amounts of a species, and so follow a scale.
     amount_outputs: Collection[str] = ()
-    # For a file in moles, as long as its amounts are read as counts.
+    # For a file whose amounts are not single molecules, as long as its amounts are read as counts.
     molecules_per_unit: float | None = None
     # What reading the model had to assume.
     notices: tuple[str, ...] = ()
+    amount_unit: str = ""  # of such a file, in words
 
     def __post_init__(self) -> None:
         check_size(len(self.initial), len(self.reactions))

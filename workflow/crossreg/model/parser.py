@@ -11,7 +11,7 @@ from numbers import Real
 
 from crossreg.arguments import refusal
 from crossreg.errors import InputError, inside, require_known, suggest
-from crossreg.model.expression import TIME, Expr, name, names_in, number
+from crossreg.model.expression import LOGARITHMS, TIME, Expr, name, names_in, number
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 100
@@ -30,7 +30,7 @@ _COMPARISONS = {
     ast.Eq: ("eq", False),
 }
 _ARGUMENT_COUNTS = {
-    **dict.fromkeys(["exp", "log", "sqrt", "sin", "cos", "abs", "floor", "ceil"], 1),
+    **dict.fromkeys(["exp", *LOGARITHMS, "sqrt", "sin", "cos", "tanh", "abs", "floor", "ceil"], 1),
     **dict.fromkeys(["min", "max", "pow"], 2),
     "where": 3,
 }

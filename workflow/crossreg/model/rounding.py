@@ -48,10 +48,12 @@ def _size(op: str, value: Any, args: list[_Sized]) -> Any:
             return np.abs(value) * (1 + (np.abs(b) if op == "pow" else 1) * of_a / np.abs(a))
         case "exp":
             return value * (1 + of_a)
-        case "log":
+        case "log" | "log2" | "log10":
             return np.abs(value) + of_a / np.abs(a)
         case "sin" | "cos":
             return np.abs(value) + of_a
+        case "tanh":
+            return np.abs(value) + of_a * (1 - value * value)
         case "min" | "max":
             return np.where(value == a, of_a, of_b)
         case "where":

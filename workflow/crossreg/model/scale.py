@@ -50,6 +50,7 @@ def scaled(network: Network, scale: float) -> Network:
         },
         initial_rules={key: value_of(key, rule) for key, rule in rules.items()},
         molecules_per_unit=None,
+        amount_unit="",
     )
     lost = [key for key, amount in network.initial.items() if amount and not counted.initial[key]]
     notice = f"at the scale {scale:g}, the initial amount of {', '.join(lost)} rounds to 0"
@@ -70,9 +71,11 @@ def require_counts(network: Network) -> None:
 def notices_of(network: Network) -> list[str]:
     """All that the user should know about how the network was read."""
     notices = list(network.notices)
-    if network.molecules_per_unit:
+    if network.amount_unit:
+        molecules = network.molecules_per_unit
+        size = f" ({molecules:.4g} molecules a unit)" if molecules else ""
         notices.append(
-            f"the file's amounts are in moles ({network.molecules_per_unit:.4g} molecules a unit) "
+            f"the file's amounts are in {network.amount_unit}{size} "
             "but are read as counts, which sets the size of the noise; to change that, give a "
             f"scale ({HOW_TO_SCALE})"
         )

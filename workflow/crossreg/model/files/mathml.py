@@ -9,7 +9,7 @@ from typing import Any
 import libsbml
 
 from crossreg.errors import InputError
-from crossreg.model.expression import ONE, TIME, ZERO, Expr, fold, name, number
+from crossreg.model.expression import LOGARITHMS, ONE, TIME, ZERO, Expr, fold, name, number
 
 _PLAIN = {
     libsbml.AST_DIVIDE: "div",
@@ -19,6 +19,7 @@ _PLAIN = {
     libsbml.AST_FUNCTION_LN: "log",
     libsbml.AST_FUNCTION_SIN: "sin",
     libsbml.AST_FUNCTION_COS: "cos",
+    libsbml.AST_FUNCTION_TANH: "tanh",
     libsbml.AST_FUNCTION_ABS: "abs",
     libsbml.AST_FUNCTION_FLOOR: "floor",
     libsbml.AST_FUNCTION_CEILING: "ceil",
@@ -91,11 +92,11 @@ def from_mathml(
             is_square = len(args) == 1 or args[0] is number(2)
             return Expr("sqrt", args[-1]) if is_square else Expr("pow", args[1], ONE / args[0])
         case libsbml.AST_FUNCTION_LOG:
-            return Expr("log", args[-1]) / Expr("log", args[0] if len(args) == 2 else number(10))
+            base = args[0] if len(args) == 2 else number(10)
+            exact = next((op for op, b in LOGARITHMS.items() if base is number(b)), None)
+            return Expr(exact, args[-1]) if exact else Expr("log", args[-1]) / Expr("log", base)
         case libsbml.AST_FUNCTION_TAN:
             return Expr("sin", *args) / Expr("cos", *args)
-        case libsbml.AST_FUNCTION_TANH:
-            return ONE - number(2) / (ONE + Expr("exp", args[0] + args[0]))
         case libsbml.AST_FUNCTION_PIECEWISE:
             value = args.pop() if len(args) % 2 else number(math.nan)
             while args:
@@ -148,6 +149,8 @@ def to_mathml(root: Expr, ids: Mapping[str, str], as_condition: bool = False) ->
             return symbol
         if node.op == "sqrt":
             return apply(libsbml.AST_FUNCTION_POWER, *args, constant(0.5))
+        if node.op in ("log2", "log10"):
+            return apply(libsbml.AST_FUNCTION_LOG, constant(LOGARITHMS[node.op]), *args)
         if node.op == "where":
             test = condition(node.args[0], args[0])
             return apply(libsbml.AST_FUNCTION_PIECEWISE, args[1], test, args[2])

@@ -1,23 +1,21 @@
 """Reading an SBML file, and refusing by name what an exact simulation cannot honour."""
 
-import codecs
 import math
-import re
+from collections.abc import Iterator
 from typing import Any
-from xml.parsers import expat
 
 import libsbml
 
-from crossreg.errors import InputError, UnknownFormat
+from crossreg.errors import InputError, suggest
 from crossreg.model.files.sbml_faults import faults_of_form
-
-_MAX_DEPTH = 200
+from crossreg.model.files.sbml_text import INERT_PACKAGES, checked_text
 
 
 def read_document(data: bytes) -> tuple[Any, list[str]]:
     """The document, and notices of its faults of form."""
-    document = libsbml.readSBMLFromString(_checked_xml(data))
-    notices = faults_of_form(document)
+    text, notices = checked_text(data)
+    document = libsbml.readSBMLFromString(text)
+    notices += faults_of_form(document)
     if document.getModel() is None:
         raise InputError("the SBML document holds no model")
     if document.getLevel() == 1 and not document.setLevelAndVersion(2, 4, False):
@@ -28,9 +26,14 @@ def read_document(data: bytes) -> tuple[Any, list[str]]:
         is_flux_balance = plugin.getPackageName() == "fbc" and not any(
             reaction.isSetKineticLaw() for reaction in document.getModel().getListOfReactions()
         )
-        if is_package and (document.getPackageRequired(plugin.getURI()) or is_flux_balance):
+        matters = document.getPackageRequired(plugin.getURI()) and (
+            plugin.getPackageName() not in INERT_PACKAGES
+        )
+        if is_package and (matters or is_flux_balance):
             raise InputError(f"the SBML package '{plugin.getPackageName()}' is not supported")
     _refuse_unsupported(document.getModel())
+    notices += _require_one_definition(document.getModel())
+    notices += _overruled_reactions(document.getModel())
     # Of libSBML's other checks, that of mathematics can take exponential time.
     for category in ("UNITS", "MATHML", "SBO", "GENERAL"):
         document.setConsistencyChecks(
@@ -43,35 +46,56 @@ def read_document(data: bytes) -> tuple[Any, list[str]]:
     return document, notices + faults_of_form(document)
 
 
-def _checked_xml(data: bytes) -> str:
-    """The text, with a declaration that libSBML accepts. Its parser has no limits of its own."""
-    parser, depth = expat.ParserCreate(), 0
-    encoding = (
-        "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+def _require_one_definition(model: Any) -> Iterator[str]:
+    """Yields notices. libSBML checks this only along with rules that many files break."""
+    items = (
+        *model.getListOfSpecies(),
+        *model.getListOfParameters(),
+        *model.getListOfCompartments(),
     )
-    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data):
-        encoding = declared[1].decode()
+    known, defined = {item.getId() for item in items}, dict[str, str]()
+    definitions = [("a rule", rule.getVariable(), rule) for rule in model.getListOfRules()]
+    definitions += [
+        ("an initial assignment", a.getSymbol(), a) for a in model.getListOfInitialAssignments()
+    ]
+    for kind, key, element in definitions:
+        subject = f"line {element.getLine()}: {kind} sets '{key}'"
+        if key not in known:
+            raise InputError(
+                f"{subject}, which is no species, parameter or compartment; {suggest(key, known)}"
+            )
+        if key in defined:
+            raise InputError(f"{subject}, and so does {defined[key]}; keep one of them")
+        defined[key] = f"{kind} in line {element.getLine()}"
+    for item in model.getListOfSpecies():
+        if item.isSetInitialAmount() and item.isSetInitialConcentration():
+            amount, concentration = item.getInitialAmount(), item.getInitialConcentration()
+            place = model.getCompartment(item.getCompartment())
+            size = place.getSize() if place and place.getId() not in defined else math.nan
+            if item.getId() not in defined and not math.isclose(amount, concentration * size):
+                raise InputError(
+                    f"species '{item.getId()}' has two starting values, the amount {amount:g} and "
+                    f"the concentration {concentration:g}; keep one of them"
+                )
+            item.unsetInitialConcentration()
+            yield f"species '{item.getId()}' has two starting values; its concentration is ignored"
 
-    def nest(step: int, element: str = "") -> None:
-        nonlocal depth
-        if not depth and element.rpartition(":")[2] != "sbml":
-            raise UnknownFormat(f"its root element is <{element}>, so it is not SBML")
-        depth += step
-        if depth > _MAX_DEPTH:
-            raise InputError(f"the XML is nested more than {_MAX_DEPTH} levels deep")
 
-    def refuse_doctype(*_: Any) -> None:
-        raise InputError("an XML document type declaration is not allowed")
-
-    parser.StartElementHandler = lambda element, _: nest(1, element)
-    parser.EndElementHandler = lambda _: nest(-1)
-    parser.StartDoctypeDeclHandler = refuse_doctype
-    try:
-        body = re.sub(r"\A\s*<\?xml[^>]*>", "", data.decode(encoding))
-        parser.Parse(body, True)
-    except (expat.ExpatError, UnicodeError, LookupError) as error:
-        raise InputError(f"not valid XML: {error}") from None
-    return f'<?xml version="1.0" encoding="UTF-8"?>{body}'
+def _overruled_reactions(model: Any) -> list[str]:
+    """Valid SBML marks a species as a boundary if reactions name it but do not change it."""
+    parts = (
+        part
+        for reaction in model.getListOfReactions()
+        for part in (*reaction.getListOfReactants(), *reaction.getListOfProducts())
+    )
+    species = filter(None, map(model.getSpecies, dict.fromkeys(p.getSpecies() for p in parts)))
+    held = [
+        item.getId()
+        for item in species
+        if not item.getBoundaryCondition() and (item.getConstant() or model.getRule(item.getId()))
+    ]
+    notice = f"reactions do not change {', '.join(held)}: each is constant or set by a rule"
+    return [notice] * bool(held)
 
 
 def _refuse_unsupported(model: Any) -> None:

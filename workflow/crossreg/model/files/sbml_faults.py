@@ -7,6 +7,7 @@ from typing import Any
 import libsbml
 
 from crossreg.errors import InputError
+from crossreg.model.files.sbml_text import INERT_PACKAGES
 
 # Level 3 wants these written out. libSBML then takes the defaults of level 2.
 _DEFAULTS = {
@@ -31,6 +32,7 @@ def faults_of_form(document: Any) -> list[str]:
     """Notices for those. Raises InputError for the first of any other kind."""
     found: dict[object, str] = {}
     missing: dict[str, None] = {}
+    known = {flag.lower(): flag for flag in _DEFAULTS}
     for error in map(document.getError, range(document.getNumErrors())):
         if error.getSeverity() < libsbml.LIBSBML_SEV_ERROR:
             continue
@@ -38,8 +40,9 @@ def faults_of_form(document: Any) -> list[str]:
         text = error.getShortMessage().rstrip(".") + "."
         text += "" if detail.startswith("Reference:") else f" {detail}"
         absent = re.search(r"required attribute '(\w+)' is missing", detail)
-        if absent and absent[1] in _DEFAULTS:
-            missing[f"{absent[1]} ({_DEFAULTS[absent[1]]})"] = None
+        # libSBML misspells one of the names.
+        if absent and (flag := known.get(absent[1].lower())):
+            missing[f"{flag} ({_DEFAULTS[flag]})"] = None
         elif _is_harmless(error, detail):
             found.setdefault(error.getErrorId(), f"line {error.getLine()}: ignored: {text}")
         else:
@@ -53,9 +56,11 @@ def faults_of_form(document: Any) -> list[str]:
 
 
 def _is_harmless(error: Any, detail: str) -> bool:
+    if re.match(r"Attribute '\w+:\w+' is not part of the definition", detail):
+        return True  # another program's own
     if stray := re.match(r"Attribute '(\w+)' is not part of the definition", detail):
         return not difflib.get_close_matches(stray[1], _MEANINGFUL, cutoff=0.75)
-    is_picture = re.search(r"package '(layout|render)", detail)
+    is_picture = re.search(rf"[Pp]ackage '?({'|'.join(INERT_PACKAGES)})", detail)
     is_model_id = error.getErrorId() == libsbml.DuplicateComponentId and "<model>" in detail
-    is_optional = error.getPackage() in ("layout", "render", "groups")
+    is_optional = error.getPackage() in INERT_PACKAGES
     return bool(is_picture or is_model_id or is_optional or error.getErrorId() in _OF_FORM)

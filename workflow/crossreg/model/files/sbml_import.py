@@ -13,7 +13,7 @@ from crossreg.model.expression import ONE, TIME, ZERO, Expr, name, names_in, num
 from crossreg.model.files.mathml import from_mathml
 from crossreg.model.files.reversible import split_reversible
 from crossreg.model.files.sbml_document import read_document
-from crossreg.model.files.sbml_units import molecules_per_unit
+from crossreg.model.files.sbml_units import COUNTS, amount_units
 from crossreg.model.network import MAX_NODES, Network, Reaction, check_size
 
 
@@ -74,7 +74,8 @@ class _Importer:
         for key in sorted(names_in([*roots, *derived.values()]) - derived.keys()):
             if (place := self.model.getCompartment(key)) and not place.isSetSize():
                 self.notices[f"compartment '{key}' has no size, which is taken as 1"] = None
-        units = molecules_per_unit(self.model, [self.species[key] for key in self.counted])
+        units = amount_units(self.model, [self.species[key] for key in self.counted])
+        unit = units[0] if units else COUNTS
         if len(units) > 1:
             self.notices["its species have different units of amount; a scale is one for all"] = (
                 None
@@ -88,7 +89,8 @@ class _Importer:
             outputs=outputs,
             initial_rules=rules | derived,
             amount_outputs=tuple(amounts),
-            molecules_per_unit=units[0] if units else None,
+            molecules_per_unit=unit.molecules,
+            amount_unit=unit.title,
             notices=tuple(self.notices),
         )
 

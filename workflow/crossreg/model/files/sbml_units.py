@@ -1,31 +1,54 @@
-"""How many molecules an SBML file means by one unit of amount."""
+"""What an SBML file means by one unit of amount."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import libsbml
 
 AVOGADRO = 6.02214076e23
+_MOLECULES = {"item": 1, "dimensionless": 1, "mole": AVOGADRO, "avogadro": AVOGADRO}
 
 
-def molecules_per_unit(model: Any, species: Iterable[Any]) -> list[float]:
-    """The different values among the species that are in moles, the commonest first."""
-    default = model.getSubstanceUnits() if model.getLevel() > 2 else "substance"
-    values = [_in_molecules(model, item.getSubstanceUnits() or default) for item in species]
-    return sorted({value for value in values if value > 1.5}, key=lambda v: (-values.count(v), v))
+class AmountUnit(NamedTuple):
+    title: str  # to follow "amounts are in"; empty for single cells or molecules
+    molecules: float | None = None  # in one unit, if the file tells
 
 
-def _in_molecules(model: Any, unit: str) -> float:
-    """0 unless the unit has moles in it. Some files give a concentration as their substance."""
-    definition = model.getUnitDefinition(unit)
-    if definition is None:
+COUNTS = AmountUnit("")
+
+
+def amount_units(model: Any, species: Iterable[Any]) -> list[AmountUnit]:
+    """The different ones that these species declare: the commonest first, and counts last."""
+    is_level_3 = model.getLevel() > 2
+    default = (model.getSubstanceUnits() or model.getExtentUnits()) if is_level_3 else "substance"
+    declared = filter(None, (item.getSubstanceUnits() or default for item in species))
+    uses = Counter(_meaning(model, unit) for unit in declared)
+    return sorted(uses, key=lambda unit: (unit == COUNTS, -uses[unit], unit.molecules or 0))
+
+
+def _meaning(model: Any, unit: str) -> AmountUnit:
+    if definition := model.getUnitDefinition(unit):
+        parts = list(map(_factor, definition.getListOfUnits()))
+    elif unit == "substance":
         # Level 2 counts in moles unless it is told otherwise.
-        is_mole = unit in ("mole", "avogadro") or (unit == "substance" and model.getLevel() == 2)
-        return AVOGADRO * is_mole
-    for part in definition.getListOfUnits():
-        if part.getKind() in (libsbml.UNIT_KIND_MOLE, libsbml.UNIT_KIND_AVOGADRO):
-            multiplier = 1 if math.isnan(part.getMultiplier()) else part.getMultiplier()
-            scale = part.getScale() if abs(part.getScale()) < 100 else 0  # else it is unset
-            return float(AVOGADRO * multiplier * 10.0**scale)
-    return 0
+        parts = [("mole" if model.getLevel() == 2 else "item", 1.0)]
+    else:
+        parts = [(unit, 1.0)]
+    # Some files give a concentration as their substance. Its volume is left aside.
+    amounts = [(kind, factor) for kind, factor in parts if kind in _MOLECULES]
+    kinds = {kind for kind, _ in parts}
+    if kinds - {"dimensionless"} and not kinds & {"mole", "avogadro", "item"}:
+        return AmountUnit("grams" if kinds & {"gram", "kilogram"} else f"the unit '{unit}'")
+    molecules = math.prod(_MOLECULES[kind] * factor for kind, factor in amounts)
+    if math.isclose(molecules, 1, rel_tol=0.01):
+        return COUNTS
+    title = "moles" if kinds & {"mole", "avogadro"} else "groups of cells or molecules"
+    return AmountUnit(title, float(molecules) if 0 < molecules < math.inf else None)
+
+
+def _factor(part: Any) -> tuple[str, float]:
+    multiplier = 1 if math.isnan(part.getMultiplier()) else part.getMultiplier()
+    scale = part.getScale() if abs(part.getScale()) < 100 else 0  # else it is unset
+    return libsbml.UnitKind_toString(part.getKind()), multiplier * 10.0**scale
