@@ -10,14 +10,15 @@ SCIENCE = {"model", "methods", "tcells"}
 LAYERS = {
     "io": (set(), {"matplotlib", "pandas", "snakemake"}),
     "model": (set(), {"llvmlite", "numba", *HEAVY}),
-    "codegen": ({"model"}, {"pydantic", *HEAVY}),
+    "source": ({"IMPORTED_AT"}, {"numba", "pydantic", *HEAVY}),
+    "codegen": ({"model", "source"}, {"pydantic", *HEAVY}),
     "methods": ({"model", "codegen"}, {"pydantic", *HEAVY}),
     "tcells": (SCIENCE, {"pydantic", *HEAVY}),
     "experiments": (SCIENCE, HEAVY),
     "figures": (set(), {"llvmlite", "numba", "pyarrow", "snakemake"}),
     "claims": ({"tcells"}, HEAVY - {"pandas"}),
     "report": (set(), HEAVY - {"pandas"}),
-    "pipeline": ({*SCIENCE, "experiments", "figures", "claims", "report"}, set()),
+    "pipeline": ({*SCIENCE, "experiments", "figures", "claims", "report", "source"}, set()),
 }
 
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ import pytest
 
 from crossreg import simulate
 from crossreg.codegen import cache
+from crossreg.locations import PACKAGE
 from networks import fluctuation
 
 # Prints a hash of trajectories, first-passage times included, and whether numba was called.
@@ -15,7 +17,7 @@ import hashlib, sys, crossreg
 started = []
 sys.addaudithook(lambda event, _: event == "subprocess.Popen" and started.append(1))
 network = crossreg.cross_regulation(a=10, q_e=0.1, q_r=0.05).with_initial(E=13, R=25)
-options = {"t_end": 200, "seed": 3, "runs": 200, "times": range(9), "stop_on_extinction": "ER"}
+options = {"t_end": 200, "seed": 3, "runs": 200, "times": range(9), "stop_on_extinction": [*"ER"]}
 runs = [crossreg.simulate(network, method=key, **options) for key in ("direct", "uniformized")]
 bits = b"".join(r.samples.tobytes() + r.end_time.tobytes() for r in runs)
 digest = hashlib.sha256(bits).hexdigest()
@@ -74,3 +76,30 @@ def test_a_cache_that_cannot_be_written_costs_only_time():
     # Below a file, so that not even root can write there.
     environment = {"CROSSREG_CACHE_DIR": str(Path(__file__) / "cache")}
     assert together(RATE, environment, environment) == [["9.0"]] * 2
+
+
+def test_an_edit_to_code_that_is_compiled_in_is_never_served_or_stored(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "crossreg", ignore=shutil.ignore_patterns("__pycache__"))
+    environment = {"CROSSREG_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(tmp_path)}
+    environment["PYTHONDONTWRITEBYTECODE"] = "1"
+    # It is outside the folder of the code that writes the kernel.
+    source = tmp_path / "crossreg/model/expression.py"
+    right = source.read_text()
+    wrong = right.replace("return [results[root] for", "return [results[root.args[0]] for")
+    assert together(RATE, environment) == [["9.0"]]
+    source.write_text(wrong)
+    # A process that has loaded the wrong code compiles it after the edit is undone.
+    undo = f"import crossreg.codegen.lowering\nopen({str(source)!r}, 'w').write({right!r})"
+    assert together(RATE, environment) == [["3.0"]]
+    for stored in tmp_path.glob("*.o"):
+        stored.unlink()
+    assert together(undo + RATE, environment) == [["3.0"]]
+    assert together(RATE, environment) == [["9.0"]]
+
+
+def test_another_numba_or_llvmlite_compiles_anew(tmp_path):
+    changes = ["", "c.version = lambda name: '99'", "c.llvmlite.__version__ = '99'"]
+    for change in changes:
+        script = f"import crossreg.codegen.cache as c\n{change}{RATE}"
+        together(script, {"CROSSREG_CACHE_DIR": str(tmp_path)})
+    assert len(list(tmp_path.glob("*.o"))) == len(changes)

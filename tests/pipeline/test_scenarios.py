@@ -3,7 +3,7 @@ import pytest
 from crossreg import InputError
 from crossreg.locations import CONFIGS
 from crossreg.pipeline.config import load_config, load_config_files
-from crossreg.pipeline.scenarios import scenarios_of, swept_value
+from crossreg.pipeline.scenarios import require_effect, scenarios_of, swept_value
 from crossreg.pipeline.tasks import plan_experiments
 
 
@@ -44,6 +44,33 @@ def test_the_shipped_example():
 def test_a_mistake_is_named(layer, message):
     with pytest.raises(InputError, match=message):
         scenarios_of(load_config(layer))
+
+
+COMPARED = ["phase_map", "atlas", "perturbation", "spectrum"]
+NO_RUNS = {"perturbation": {"enabled": False}, "spectrum": {"enabled": False}}
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "layer"),
+    [
+        ("own_model.parameters.b", [2, 4], {"own_model": {"file": "brusselator"}}),
+        ("own_model.parameters.b", [2], {"own_model": {"file": "brusselator"}}),
+        ("escape.runs", [20, 40], {}),
+        ("spectrum.runs_per_job", [16, 32], {}),
+        ("omega_e", [1, 2], {}),
+        ("perturbation.keep", [0.5, 0.6], NO_RUNS),
+        ("seed", [1, 2], NO_RUNS),
+    ],
+)
+def test_a_sweep_that_changes_nothing_is_refused(key, values, layer):
+    config = load_config(layer, {"sweep": {"m_r": [0.1, 0.2], key: values}})
+    with pytest.raises(InputError, match=f"sweep: {key} changes none of the results"):
+        require_effect(config, COMPARED)
+
+
+def test_a_sweep_that_changes_something_is_not():
+    sweep = {"seed": [1, 2], "s": [3], "a": [900], "sigma": [1, 2], "spectrum.psi_e": [198, 199]}
+    require_effect(load_config({"model": "thymic_influx", "sweep": sweep}), COMPARED)
 
 
 def test_the_atlas_is_that_of_the_compared_map():

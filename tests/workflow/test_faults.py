@@ -69,3 +69,48 @@ def test_damaged_files_are_reported_by_name(project):
     assert f"{second.name} holds the result of other settings" in result.stdout
     assert "Error in rule gather_perturbation" in result.stdout
     assert "Traceback" not in result.stdout
+
+
+EDIT_ON_IMPORT = """
+import pathlib, sys
+def edit(event, arguments):
+    path = pathlib.Path({path!r})
+    if event == "import" and arguments[0] == {module!r} and {old!r} in (text := path.read_text()):
+        path.write_text(text.replace({old!r}, {new!r}))
+if {kind!r} in sys.orig_argv:
+    sys.addaudithook(edit)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "output", "path", "old", "new"),
+    [
+        ("gather", "tables/spectrum.parquet", "crossreg/methods/spectra.py", "np.pi", "3.0"),
+        (
+            "draw",
+            "figures/fig10_spectrum.png",
+            "crossreg/figures/crossreg.mplstyle",
+            "size: 9",
+            "size: 8",
+        ),
+        ("judge", "tables/claims.parquet", "crossreg/claims/claim.py", "does not apply", "moot"),
+        ("report", "report.html", "report/fig10_spectrum.rst", "spectrum", "picture"),
+        ("report", "report.html", "crossreg/report/page.py", '"""Filling in', '"""Writing'),
+    ],
+)
+def test_code_that_is_edited_under_a_job_stores_nothing(
+    project, tmp_path, kind, output, path, old, new
+):
+    """The edit comes after the job's first check, when it imports a library."""
+    module = "pydantic" if kind == "gather" else "pandas"
+    hook = EDIT_ON_IMPORT.format(
+        path=f"workflow/{path}", module=module, old=old, new=new, kind=kind
+    )
+    (tmp_path / "sitecustomize.py").write_text(hook)
+    (project.root / "results" / output).unlink()
+    result = project.attempt(f"results/{output}", env={"PYTHONPATH": str(tmp_path)})
+    assert new in (project.root / "workflow" / path).read_text()
+    is_remark = '"""' in old
+    assert (project.root / "results" / output).exists() == is_remark
+    assert ("code has changed since the workflow started" in result.stdout) != is_remark

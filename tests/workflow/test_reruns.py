@@ -48,6 +48,11 @@ def test_a_rate_law_reruns_everything_but_the_schematics(project, fresh):
     assert project.pending("paper") == everything
 
 
+def test_the_code_that_runs_every_job_reruns_them_all(project, fresh):
+    project.edit("workflow/crossreg/pipeline/job.py", "100_000", "200_000")
+    assert project.pending("paper") == fresh.pending("paper")
+
+
 def test_the_simulation_kernel_reruns_simulations_and_no_map(project):
     project.edit("workflow/crossreg/methods/gillespie/inspection.py", "= -1, -2", "= -9, -2")
     rules = project.pending("paper")

@@ -4,9 +4,11 @@ The names below are the public API. They load on first use, which keeps jobs qui
 """
 
 import importlib
+import time
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+IMPORTED_AT = time.time()  # a file that is newer may differ from the code that is running
 
 if TYPE_CHECKING:
     from crossreg.api import *  # noqa: F403

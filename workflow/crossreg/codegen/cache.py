@@ -12,18 +12,20 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 import llvmlite
 import llvmlite.binding as llvm
 
 from crossreg.io.atomic import atomic_path
-from crossreg.locations import PACKAGE, cache_directory
+from crossreg.locations import cache_directory
+from crossreg.source.reach import Reach, were_edited
 
 ENTRY = "crossreg_entry"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 # An engine owns its machine code, so it stays here for the life of the process.
-_engines: dict[str, llvm.ExecutionEngine] = {}
+_engines: dict[tuple[str, tuple[str, ...]], llvm.ExecutionEngine] = {}
 _llvm_lock = threading.RLock()
 
 
@@ -47,22 +49,19 @@ def target_machine() -> llvm.TargetMachine:
     return target.create_target_machine(cpu=cpu, features=features, opt=3, jit=True)
 
 
-def load(recipe: str, author: str, write_ir: Callable[[], str]) -> int:
+def load(recipe: str, authors: tuple[str, ...], write_ir: Callable[[], str]) -> int:
     """The address of the function ENTRY of `write_ir()`.
 
-    Its text must depend only on `recipe` and on the code beside the module `author` or this one.
+    Its text must depend only on `recipe` and on the code that the modules `authors` can run.
     """
-    sources = [_source_beside(module) for module in (author, __name__)]
-    identity = (recipe, sources, processor(), llvm.get_process_triple(), llvmlite.__version__)
-    key = hashlib.sha256(repr(identity).encode()).hexdigest()[:32]
     with _llvm_lock:
-        if key not in _engines:
-            code = _object_code(cache_directory() / f"{key}.o", write_ir)
+        if (recipe, authors) not in _engines:
+            code = _object_code(recipe, authors, write_ir)
             engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
             engine.add_object_file(llvm.ObjectFileRef.from_data(code))
             engine.finalize_object()
-            _engines[key] = engine
-        return int(_engines[key].get_function_address(ENTRY))
+            _engines[recipe, authors] = engine
+        return int(_engines[recipe, authors].get_function_address(ENTRY))
 
 
 def optimise(ir_text: str) -> llvm.ModuleRef:
@@ -85,21 +84,26 @@ def optimise(ir_text: str) -> llvm.ModuleRef:
 
 
 @cache
-def _source_beside(module: str) -> str:
-    folder = PACKAGE.parent.joinpath(*module.split(".")[:-1])
-    code = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(code).hexdigest()
+def _sources(authors: tuple[str, ...]) -> tuple[str, list[Path]]:
+    """A digest of all the code that goes in, with the versions of its compilers; and its files."""
+    reach = Reach([*authors, __name__])
+    return f"{reach.digest} {version('numba')} {llvmlite.__version__}", reach.files
 
 
-def _object_code(path: Path, write_ir: Callable[[], str]) -> bytes:
-    if code := _read(path):
+def _object_code(recipe: str, authors: tuple[str, ...], write_ir: Callable[[], str]) -> bytes:
+    digest, files = _sources(authors)
+    identity = repr((recipe, digest, processor(), llvm.get_process_triple()))
+    path = cache_directory() / f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.o"
+    # After an edit, as under a running notebook, the files are not the code that this process has.
+    if not were_edited(files) and (code := _read(path)):
         return code
     with _turn_to_compile(path):
-        if code := _read(path):
+        if not were_edited(files) and (code := _read(path)):
             return code
         code = bytes(target_machine().emit_object(optimise(write_ir())))
-        with suppress(OSError), atomic_path(path) as scratch:
-            scratch.write_bytes(code + hashlib.sha256(code).digest())
+        if not were_edited(files):
+            with suppress(OSError), atomic_path(path) as scratch:
+                scratch.write_bytes(code + hashlib.sha256(code).digest())
         return code
 
 

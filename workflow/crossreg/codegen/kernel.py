@@ -33,7 +33,7 @@ def bind_kernel(module: str, work: Any) -> Callable[[], int]:
             words.append(value)
             layout.append((key, "int64", 0))
     recipe = json.dumps([module, layout])
-    address = load(recipe, module, lambda: _translate(recipe))
+    address = load(recipe, (module, __name__), lambda: _translate(recipe))
     function = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)(address)
     table = (ctypes.c_int64 * len(words))(*words)
 

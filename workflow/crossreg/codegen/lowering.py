@@ -78,4 +78,4 @@ def compile_expressions(roots: Sequence[Expr], variables: Sequence[str]) -> int:
             function.store(results, i, result)
         return function.finish()
 
-    return load(repr((describe(roots), variables)), __name__, write_ir)
+    return load(repr((describe(roots), variables)), (__name__,), write_ir)

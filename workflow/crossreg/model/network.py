@@ -241,8 +241,12 @@ class Network:
             for e in self.events
         ]
         values = (list(self.initial.items()), sorted(self.parameters.items()))
-        keys = (list(self.outputs), list(self.initial_rules), [r.is_net for r in self.reactions])
-        return repr((values, keys, events, self.stoichiometry.tolist(), describe(self.formulas)))
+        keys = (list(self.outputs), list(self.initial_rules), sorted(self.amount_outputs))
+        reactions = [
+            (sorted(r.reactants.items()), sorted(r.products.items()), r.is_net)
+            for r in self.reactions
+        ]
+        return repr((values, keys, events, reactions, describe(self.formulas)))
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import argparse
 import gc
 import importlib
 import json
+import os
 import sys
 import traceback
 from collections.abc import Iterator
@@ -16,13 +17,11 @@ from typing import Any
 
 from crossreg.errors import CrossregError, InputError
 from crossreg.io.parquet import read_table, write_table
-from crossreg.pipeline.fingerprint import call_fingerprint
+from crossreg.pipeline.fingerprint import Code
 from crossreg.table import Table
 
 
 def compute(job: dict[str, Any], outputs: list[Path]) -> None:
-    if call_fingerprint(job["module"], job["function"], job["arguments"]) != job["fingerprint"]:
-        raise InputError("crossreg's code has changed since the workflow started; run it again")
     function = getattr(importlib.import_module(job["module"]), job["function"])
     result = function(**job["arguments"])
     metadata = {
@@ -109,11 +108,24 @@ def _read_tables(job: dict[str, Any]) -> dict[str, Any]:
     return {name: read_table(*source).to_pandas() for name, source in job["tables"].items()}
 
 
+def _run(kind: str, job: dict[str, Any], outputs: list[Path]) -> None:
+    code = Code.verified(*job["code"])
+    try:
+        # By name, so that a job's fingerprint holds only its own kind.
+        getattr(sys.modules[__name__], kind)(job, outputs)
+    except Exception:
+        if not code.was_edited:
+            raise
+    if code.was_edited:
+        # Starting again shows whether that was more than a comment.
+        for path in outputs:
+            path.unlink(missing_ok=True)
+        os.execv(sys.executable, sys.orig_argv)
+
+
 def main() -> int:
-    steps = (compute, gather, compare, draw, judge, report)
-    kinds = {function.__name__: function for function in steps}
     parser = argparse.ArgumentParser()
-    parser.add_argument("kind", choices=kinds)
+    parser.add_argument("kind", choices=["compute", "gather", "compare", "draw", "judge", "report"])
     parser.add_argument("job", type=json.loads)
     parser.add_argument("log", type=Path)
     parser.add_argument("output", type=Path, nargs="+")
@@ -121,7 +133,7 @@ def main() -> int:
     gc.set_threshold(100_000)  # imports make many objects, and next to no garbage
     failure = ""
     try:
-        kinds[args.kind](args.job, args.output)
+        _run(args.kind, args.job, args.output)
     except CrossregError as error:
         failure = f"Error: {error}\n"
     except OSError as error:
@@ -133,9 +145,7 @@ def main() -> int:
     # Snakemake names the log of a failed job but does not show it.
     sys.stderr.write(failure)
     try:
-        loaded = sorted(name for name in sys.modules if name.startswith("crossreg."))
-        lines = [f"{args.kind} {json.dumps(args.job)}", " ".join(["loaded", *loaded])]
-        args.log.write_text("\n".join([*lines, failure or "done", ""]), "utf-8")
+        args.log.write_text(f"{args.kind} {json.dumps(args.job)}\n{failure or 'done'}\n", "utf-8")
     except OSError as error:
         print(f"Warning: cannot write {args.log}: {error.strerror}", file=sys.stderr)
     return 1 if failure else 0

@@ -2,14 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from functools import reduce
 from typing import Any, NamedTuple
 
 from crossreg.errors import InputError, suggest
+from crossreg.experiments.setup import build
 from crossreg.io.greek import known_as
+from crossreg.model.expression import names_in
 from crossreg.pipeline.config import Config, ParameterSet, load_config, merge
+from crossreg.pipeline.fingerprint import fingerprint
+from crossreg.pipeline.tasks import Planned
 
 MOST_SCENARIOS = 100
 _WHOLE_RUN = ("scenario", "scenarios", "sweep", "limits", "figures")
@@ -38,6 +42,41 @@ def scenarios_of(config: Config) -> dict[str, Scenario]:
             label, _overridden(config, part, f"sweep at {label}")
         )
     return found
+
+
+def require_effect(config: Config, compared: Collection[str]) -> None:
+    """Refuse a key of the sweep whose values all give the same results in these experiments."""
+
+    def at(values: Mapping[str, float]) -> Config:
+        return _overridden(
+            config, merge(_as_config(config, *item) for item in values.items()), "sweep"
+        )
+
+    for key, values in config.sweep.items():
+        rest = {other: listed[0] for other, listed in config.sweep.items() if other != key}
+        variants = [at(rest | {key: value}) for value in values]
+        if len(values) == 1 and swept_value(config, key) != values[0]:
+            variants.append(at(rest))
+        decisive = {fingerprint([_decisive(name, v) for name in compared]) for v in variants}
+        if len(variants) > 1 and len(decisive) == 1:
+            raise InputError(
+                f"config: sweep: {key} changes none of the results that are compared, which are "
+                f"those of the T-cell experiments {', '.join(compared)}. To vary it, give each "
+                "value a run with a `scenario` name of its own"
+            )
+
+
+def _decisive(name: str, config: Config) -> Any:
+    """What can change an experiment's numbers."""
+    planned = Planned.from_config(name, config)
+    settings = {
+        key: value
+        for key, value in planned.to_json()["settings"].items()
+        if not key.endswith("_per_job")
+    }
+    network = build(planned.setup.model())
+    parameters = {key: network.parameters.get(key) for key in names_in(network.formulas)}
+    return planned.settings.enabled and [settings, parameters, "runs" in settings and config.seed]
 
 
 def chosen_scenario(config: Config) -> Config:

@@ -16,7 +16,7 @@ from crossreg.experiments.task import Cost, Task
 from crossreg.io.greek import known_as
 from crossreg.locations import modules_in
 from crossreg.model.scale import notices_of
-from crossreg.pipeline.fingerprint import STORAGE, call_fingerprint, code_fingerprint, fingerprint
+from crossreg.pipeline.fingerprint import Code, fingerprint
 from crossreg.tcells.cross_regulation import MAP_PARAMETERS, cross_regulation
 from crossreg.tcells.published import SETS, UNITS, departures, has_published_rates
 
@@ -98,9 +98,11 @@ class Planned:
     @cached_property
     def fingerprint(self) -> str:
         """Of the gathered tables. Settings determine their adapted form, so it need not wait."""
-        return fingerprint(
-            self.to_json(), code_fingerprint(EXPERIMENTS[self.key], __name__, STORAGE)
-        )
+        return fingerprint(self.to_json(), self.code.fingerprint)
+
+    @property
+    def code(self) -> Code:
+        return Code.of_job("gather", EXPERIMENTS[self.key], *Code.of_job("compute").roots)
 
     def adapted(self) -> Planned:
         """With the settings that suit the model. Raises Absent if there are none."""
@@ -214,7 +216,11 @@ def _paper_setup(key: str, config: Config, parameters: dict[str, float]) -> Setu
 
 
 def task_fingerprint(task: Task) -> str:
-    return call_fingerprint(task.function.__module__, task.function.__name__, task.arguments)
+    return fingerprint(task.function.__name__, task.arguments, task_code(task).fingerprint)
+
+
+def task_code(task: Task) -> Code:
+    return Code.of_job("compute", f"{task.function.__module__}.{task.function.__name__}")
 
 
 def require(needed: float, limits: Limits, key: str, unit: str) -> None:

@@ -29,7 +29,7 @@ class StepWriter:
 
     def compile(self) -> int:
         """The address of a function of the arrays that `driver.run` gives it."""
-        return cache.load(repr(self.recipe()), __name__, self.write)
+        return cache.load(repr(self.recipe()), (type(self).__module__,), self.write)
 
     def recipe(self) -> tuple[Any, ...]:
         return self.program.describe(), self.f.width, self.rows

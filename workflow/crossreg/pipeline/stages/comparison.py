@@ -12,11 +12,13 @@ from typing import Any
 from crossreg.errors import inside
 from crossreg.io.atomic import atomic_path
 from crossreg.pipeline import freshness
-from crossreg.pipeline.fingerprint import STORAGE, code_fingerprint, fingerprint
-from crossreg.pipeline.scenarios import swept_value
+from crossreg.pipeline.fingerprint import Code, fingerprint
+from crossreg.pipeline.scenarios import require_effect, swept_value
 from crossreg.pipeline.stages.experiment import Experiment, Gathering
 from crossreg.pipeline.stages.stage import TableStage, exit_on_error, minutes
 from crossreg.pipeline.tasks import DRAWING_MEMORY_MB, require
+
+_CODE = Code.of_job("compare")
 
 
 @dataclass(eq=False)
@@ -44,7 +46,7 @@ class Comparison(TableStage):
             )
             for name in self.plan.scenarios
         ]
-        return fingerprint(read, code_fingerprint("crossreg.experiments.comparison", STORAGE))
+        return fingerprint(read, _CODE.fingerprint)
 
     @cached_property
     def result_mb(self) -> float:
@@ -69,7 +71,7 @@ class Comparison(TableStage):
                 scratch.write_text(json.dumps(scenarios))
         settings = self.plan.config.model_dump(mode="json", include={"seed", "scenarios", "sweep"})
         described = {"scenarios": str(listing), "settings": settings, "tables": list(self.outputs)}
-        return json.dumps({**described, "fingerprint": self.fingerprint})
+        return json.dumps({**described, "fingerprint": self.fingerprint, "code": _CODE.to_json()})
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         return attempt * math.ceil(DRAWING_MEMORY_MB + self.result_mb)
@@ -78,6 +80,8 @@ class Comparison(TableStage):
         return minutes(10 + 0.1 * self.result_mb, attempt)
 
     def stamp(self, wildcards: Any) -> Any:
+        with exit_on_error():
+            require_effect(self.plan.config, [experiment.name for experiment in self.experiments])
         stamp = super().stamp(wildcards)
         with exit_on_error(), inside("config: compare"):
             needed = DRAWING_MEMORY_MB + self.result_mb

@@ -17,12 +17,14 @@ from crossreg.experiments.following import Absent
 from crossreg.experiments.task import Task
 from crossreg.io.atomic import atomic_path
 from crossreg.pipeline import freshness
+from crossreg.pipeline.fingerprint import CHANGED
 from crossreg.pipeline.stages.stage import TableStage, exit_on_error, minutes
 from crossreg.pipeline.tasks import (
     JOB_MEMORY_MB,
     Planned,
     check_total_work,
     seconds_of,
+    task_code,
     task_fingerprint,
 )
 
@@ -86,6 +88,8 @@ class Gathering(TableStage):
                     stored = self.configured.adapted().to_json()
             except Absent as reason:
                 stored = str(reason)
+            if self.configured.code.was_edited:
+                sys.exit(f"Error: {CHANGED}")
             with suppress(OSError), atomic_path(memo) as scratch:
                 scratch.write_text(json.dumps(stored))
         return stored if isinstance(stored, str) else Planned.from_json(stored)
@@ -162,6 +166,7 @@ class Experiment:
             "chunks": str(Path(input.chunks[0]).parent),
             "tables": list(stage.outputs),
             "fingerprint": stage.fingerprint,
+            "code": stage.planned.code.to_json(),
         }
         return json.dumps(described)
 
@@ -187,6 +192,7 @@ class Experiment:
             "function": task.function.__name__,
             "arguments": task.arguments,
             "fingerprint": task_fingerprint(task),
+            "code": task_code(task).to_json(),
         }
         return json.dumps(described, sort_keys=True)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import sys
 from abc import abstractmethod
 from functools import cached_property
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from crossreg.locations import CAPTIONS, PACKAGE, modules_in
-from crossreg.pipeline.fingerprint import STORAGE, code_fingerprint, fingerprint, style_fingerprint
+from crossreg.pipeline.fingerprint import Code, fingerprint
 from crossreg.pipeline.stages.stage import Stage, TableStage, minutes
 from crossreg.pipeline.tasks import DRAWING_MEMORY_MB, is_for_own_model
 
@@ -27,7 +28,7 @@ class Reader(Stage):
         """What `job.py` needs besides the tables and outputs."""
 
     @abstractmethod
-    def code(self) -> Any: ...
+    def code(self) -> Code: ...
 
     @cached_property
     def sources(self) -> list[TableStage]:
@@ -39,11 +40,12 @@ class Reader(Stage):
     @cached_property
     def fingerprint(self) -> str:
         read = {name: self.plan.makers[path].fingerprint for name, path in self.tables.items()}
-        return fingerprint(read, self.describe(), self.code())
+        return fingerprint(read, self.describe(), self.code().fingerprint)
 
     def job(self, wildcards: Any) -> str:
         tables = {k: [path, self.plan.makers[path].fingerprint] for k, path in self.tables.items()}
-        return json.dumps({**self.describe(), "tables": tables, "fingerprint": self.fingerprint})
+        checks = {"fingerprint": self.fingerprint, "code": self.code().to_json()}
+        return json.dumps({**self.describe(), "tables": tables, **checks})
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         return attempt * math.ceil(DRAWING_MEMORY_MB + self._tables_mb)
@@ -82,9 +84,8 @@ class Figure(Reader):
     def describe(self) -> dict[str, Any]:
         return {"figure": self.module, "dpi": self.plan.config.figures.dpi}
 
-    def code(self) -> Any:
-        style = style_fingerprint(PACKAGE / "figures" / "crossreg.mplstyle")
-        return code_fingerprint(self.module, "crossreg.figures.output", STORAGE), style
+    def code(self) -> Code:
+        return Code.of_job("draw", self.module, files=("figures/crossreg.mplstyle",))
 
 
 class Claims(Reader):
@@ -101,8 +102,8 @@ class Claims(Reader):
     def describe(self) -> dict[str, Any]:
         return {"seed": self.plan.config.seed}
 
-    def code(self) -> Any:
-        return code_fingerprint("crossreg.claims.verdicts", "crossreg.claims.findings", STORAGE)
+    def code(self) -> Code:
+        return Code.of_job("judge")
 
 
 class Report(Reader):
@@ -133,13 +134,12 @@ class Report(Reader):
             "claims": [self.rule.input.claims, self.plan.claims.fingerprint],
             "findings": [self.rule.input.findings, self.plan.claims.fingerprint],
             "figures": {f.outputs["png"]: [s.name for s in f.sources] for f in self.figures},
+            "shown": [figure.fingerprint for figure in self.figures],
             "experiments": [s.planned.to_json() for s in self.plan.made(self.plan.gatherings)],
             "skipped": [[stage.name, stage.skipped] for stage in stages if stage.skipped],
             "benchmarks": [str(shared), str(own)],
         }
 
-    def code(self) -> Any:
-        texts = [*(CAPTIONS / f"{f.name}.rst" for f in self.figures), PACKAGE / "report/page.html"]
-        words = [path.read_text("utf-8").split() for path in texts]
-        shown = [figure.fingerprint for figure in self.figures]
-        return shown, words, code_fingerprint("crossreg.pipeline.report_contents")
+    def code(self) -> Code:
+        captions = [os.path.relpath(CAPTIONS / f"{f.name}.rst", PACKAGE) for f in self.figures]
+        return Code.of_job("report", files=("report/page.html", *captions))
