@@ -65,6 +65,11 @@ def test_a_number_as_text_is_that_number(value, form):
         ("perturbation:\n  keep: 0,8", "perturbation.keep = 0,8 has a comma"),
         ("perturbation: {keep: 0,8}", "perturbation.keep has a comma"),
         ("phase_map: {psi_r: [0,5, 4]}", "phase_map.psi_r .* decimals take a point"),
+        (
+            f"lifetimes: {{points: {[{'psi_r': 1, 'psi_e': n} for n in range(5)]}}}",
+            "lifetimes.points: has 5 entries, but its figure has room for only 4 panels",
+        ),
+        ("fate_map: {sizes: [1, 2, 3, 4, 5]}", "fate_map.sizes .* room for only 4 panels"),
         ("parameter_sets: {map: {m_e: -1}}", "map.m_e = -1.0 must be greater than 0"),
         ("spectrum: {psi_e: .nan}", "spectrum.psi_e = .nan must be a finite number"),
         ("spectrum: {psi_e: NaN}", "spectrum.psi_e = NaN must be a finite number"),

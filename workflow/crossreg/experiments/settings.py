@@ -1,8 +1,8 @@
 """The keys that several experiments' settings have. Their defaults are in config.yaml."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from crossreg.experiments.values import (
     REAL,
@@ -17,8 +17,22 @@ from crossreg.experiments.values import (
     Several,
 )
 
-# For a list with a panel for each entry: a figure has room for four side by side.
-PANELS = (*SET, Field(max_length=4))
+
+def panels(most: int) -> tuple[Any, ...]:
+    """For `Annotated[list[...], *panels(4)]`, where a figure has a panel for each entry."""
+
+    def fitting(entries: list[Any]) -> list[Any]:
+        if len(entries) > most:
+            raise ValueError(
+                f"has {len(entries)} entries, but its figure has room for only {most} panels; "
+                "put the others in a second run, with a `scenario` name of its own"
+            )
+        return entries
+
+    return *SET, AfterValidator(fitting), Field(json_schema_extra={"maxItems": most})
+
+
+PANELS = panels(4)
 
 
 class Optional(Section):

@@ -173,11 +173,12 @@ def explain(error: ValidationError) -> str:
         case "too_short":
             cause = "is empty"
         case "too_long":
+            # Only a pair has a fixed length. A list that is limited says why.
             most = problem["ctx"]["max_length"]
             cause = f"has more than {most} entries; decimals take a point, not a comma"
         case "string_pattern_mismatch":
             cause = "must be a name made of letters, digits, '_', '-' and '.'"
-    if isinstance(value, dict):
+    if isinstance(value, dict) or (isinstance(value, list) and dict in map(type, value)):
         return f"{key}: {cause}" if key else cause
     shown = "nothing" if value is None else str(value).replace("'", "")
     return f"{key} = {shown:.60} {cause}"

@@ -3,10 +3,9 @@
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from crossreg.experiments.following import Guide
-from crossreg.experiments.settings import Experiment, Point
+from crossreg.experiments.settings import Experiment, Point, panels
 from crossreg.experiments.setup import (
     Model,
     Sampler,
@@ -17,7 +16,7 @@ from crossreg.experiments.setup import (
     stream,
 )
 from crossreg.experiments.task import Chunks, Tables, Task
-from crossreg.experiments.values import SET, Positive, Several, Whole
+from crossreg.experiments.values import Positive, Several, Whole
 from crossreg.methods.analysis import searched_points, shape_of
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.model.network import Network
@@ -25,13 +24,15 @@ from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import phase_of
 from crossreg.tcells.points import kind_of
 
+_PANELS = panels(6)
+
 
 class Settings(Experiment):
     """The runs of Figure 5."""
 
     published_set = "fluctuation"
 
-    points: Annotated[list[Point], *SET, Field(max_length=6)]
+    points: Annotated[list[Point], *_PANELS]
     """One run and one panel for each."""
     initial_e: Whole
     """E at t = 0."""
