@@ -23,7 +23,7 @@ from crossreg.tcells.cross_regulation import MAP_PARAMETERS, clone_of_size
 from crossreg.tcells.points import start_tolerant
 
 SIZES = (0.03, 0.05, 0.1, 0.2, 0.4, 1)
-_MOST_STATES_TO_COMPARE = 1_000_000
+_MOST_STATES_TO_COMPARE = 500_000
 SOLVERS = ("two species", "general", "sparse LU")
 
 
