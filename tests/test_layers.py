@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import re
 
 from crossreg.locations import PACKAGE
@@ -15,10 +16,14 @@ LAYERS = {
     "methods": ({"model", "codegen"}, {"pydantic", *HEAVY}),
     "tcells": (SCIENCE, {"pydantic", *HEAVY}),
     "experiments": (SCIENCE, HEAVY),
+    "adapting": ({*SCIENCE, "experiments"}, HEAVY),
     "figures": (set(), {"llvmlite", "numba", "pyarrow", "snakemake"}),
     "claims": ({"tcells"}, HEAVY - {"pandas"}),
     "report": (set(), HEAVY - {"pandas"}),
-    "pipeline": ({*SCIENCE, "experiments", "figures", "claims", "report", "source"}, set()),
+    "pipeline": (
+        {*SCIENCE, "adapting", "experiments", "figures", "claims", "report", "source"},
+        set(),
+    ),
 }
 
 
@@ -43,3 +48,16 @@ def test_methods_know_nothing_of_t_cells():
     words = re.compile(r"\b[ER]\b|psi_|[Pp]hase|[Tt]olerant|[Rr]esponsive|[Cc]lone")
     for path in [*(PACKAGE / "methods").rglob("*.py"), *(PACKAGE / "codegen").rglob("*.py")]:
         assert not words.search(path.read_text()), path
+
+
+def test_no_modules_import_each_other():
+    """Not for annotations either, and not inside a function."""
+    graph = {}
+    for path in PACKAGE.rglob("[a-z]*.py"):
+        imports = [
+            n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)
+        ]
+        named = {f"{node.module}.{alias.name}" for node in imports for alias in node.names}
+        module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        graph[module] = named | {node.module for node in imports}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 200

@@ -10,6 +10,7 @@ SNAKEFILE = ROOT / "workflow" / "Snakefile"
 CAPTIONS = ROOT / "workflow" / "report"
 PROFILES = ROOT / "workflow" / "profiles"
 CONFIGS = ROOT / "config"
+BUILT_IN = "cross-regulation"  # the one shipped model that is no file
 ENVIRONMENT = ROOT / "envs" / "environment.yaml"
 
 

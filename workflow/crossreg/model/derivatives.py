@@ -1,9 +1,7 @@
 """A network's rates, its drift and the drift's derivatives, evaluated on arrays of states."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +10,8 @@ from crossreg.errors import require_known
 from crossreg.model.calculus import differentiate, weighted_sum
 from crossreg.model.expression import TIME, Evaluator, Expr
 from crossreg.model.limits import kink_detector, take_limits
+from crossreg.model.reactions import ReactionSystem
 from crossreg.model.rounding import ROUNDING, with_errors
-
-if TYPE_CHECKING:
-    from crossreg.model.network import Network
 
 # Parameter values that vary along the leading axes of an array of states.
 Overrides = Mapping[str, ArrayLike] | None
@@ -23,7 +19,7 @@ _RATES = -1  # in place of an order
 
 
 class Derivatives:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: ReactionSystem) -> None:
         self.network = network
         self._evaluators: dict[tuple[Any, ...], Evaluator] = {}
         self._kinks: dict[tuple[str, ...], Evaluator | None] = {}

@@ -1,23 +1,20 @@
 """From a file's amounts to counts of molecules."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 from crossreg.errors import InputError
 from crossreg.model.expression import Expr, name, number, substitute
+from crossreg.model.reactions import ReactionSystem
 
-if TYPE_CHECKING:
-    from crossreg.model.network import Network
-
+N = TypeVar("N", bound=ReactionSystem)
 # Kernels hold counts as doubles, which are exact up to here.
 MAX_COUNT = 2**53
 HOW_TO_SCALE = "--scale on the command line, own_model.scale in a config, scale= in load_model"
 
 
-def scaled(network: Network, scale: float) -> Network:
+def scaled(network: N, scale: float) -> N:
     """With n = scale · amount, a rate w(amount) becomes scale · w(n / scale)."""
     if not 0 < scale < math.inf:
         raise InputError(f"the scale must be a positive number, not {scale}")
@@ -57,7 +54,7 @@ def scaled(network: Network, scale: float) -> Network:
     return replace(counted, notices=(*counted.notices, notice)) if lost else counted
 
 
-def require_counts(network: Network) -> None:
+def require_counts(network: ReactionSystem) -> None:
     """Refuse a start that is no state of a run."""
     for key, amount in network.initial.items():
         if amount > MAX_COUNT or not float(amount).is_integer():
@@ -68,7 +65,7 @@ def require_counts(network: Network) -> None:
             )
 
 
-def notices_of(network: Network) -> list[str]:
+def notices_of(network: ReactionSystem) -> list[str]:
     """All that the user should know about how the network was read."""
     notices = list(network.notices)
     if network.amount_unit:
@@ -87,7 +84,7 @@ def notices_of(network: Network) -> list[str]:
     return notices
 
 
-def _suggestion(network: Network) -> str:
+def _suggestion(network: ReactionSystem) -> str:
     amounts = [amount for amount in network.initial.values() if amount]
     true = network.molecules_per_unit
     if true and 1 <= true * max(amounts) <= 1e9:

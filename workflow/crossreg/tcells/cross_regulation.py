@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from crossreg.errors import InputError
-from crossreg.model.files.load import BUILT_IN, read_model
+from crossreg.locations import BUILT_IN
+from crossreg.model.files.load import read_model
 from crossreg.model.network import Network
 from crossreg.model.scale import notices_of
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from crossreg.errors import InputError, require_known
+from crossreg.locations import BUILT_IN
 from crossreg.methods.analysis import checked_points, searched_points, shape_of
 from crossreg.methods.lna import Linearisation
-from crossreg.model.files.load import BUILT_IN
 from crossreg.model.network import Network, require_network
 from crossreg.tcells.phases import (
     EXTINCT,

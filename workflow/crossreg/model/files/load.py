@@ -5,10 +5,9 @@ from pathlib import Path
 
 from crossreg.arguments import file_path
 from crossreg.errors import InputError, UnknownFormat, suggest
-from crossreg.locations import CONFIGS, ROOT
+from crossreg.locations import BUILT_IN, CONFIGS, ROOT
 from crossreg.model.network import Network
 
-BUILT_IN = "cross-regulation"  # the one shipped model that is no file
 MAX_BYTES = 10_000_000
 _FORMATS = "The formats that are read are crossreg's YAML, SBML (.xml) and Antimony (.ant)"
 _YAML_KEY = re.compile(r"""^(species|reactions) *:|"(species|reactions)" *:""", re.MULTILINE)
