@@ -5,11 +5,12 @@ import pytest
 
 from closed_form import MeanField
 from crossreg import InputError
-from crossreg.experiments.following import Absent
+from crossreg.adapting.guide import Absent
 from crossreg.experiments.own import own_map
 from crossreg.experiments.setup import source_of
+from crossreg.pipeline import planning
 from crossreg.pipeline.config import load_config
-from crossreg.pipeline.tasks import plan_experiments
+from crossreg.pipeline.planning import plan_experiments
 from crossreg.tcells.published import MAP_SET
 from networks import SIGMAS
 
@@ -78,14 +79,14 @@ def test_a_model_that_does_not_fit_is_refused(layers, message):
     def check(config):
         for key, planned in plan_experiments(config).items():
             if key.startswith("own_") and planned.settings.enabled:
-                planned.check(config.limits)
+                planning.check(planned, config.limits)
 
     with pytest.raises(InputError, match=message):
         check(load_config(*layers))
 
 
 def own_experiment(key, *layers):
-    return plan_experiments(load_config(*layers))[key].adapted()
+    return planning.adapted(plan_experiments(load_config(*layers))[key])
 
 
 def test_a_model_without_a_stable_point_has_no_spectrum():
@@ -97,7 +98,7 @@ def test_a_whole_number_parameter_is_an_axis():
     axes = {"x": {"parameter": "s", "range": [1, 4]}, "y": {"parameter": "psi_r", "range": [0, 8]}}
     model = {"own_model": {"file": "cross-regulation"}}
     planned = own_experiment("own_map", model, {"own_map": {**axes, "cells": [200, 4]}})
-    planned.check(load_config().limits)
+    planning.check(planned, load_config().limits)
     (task,) = planned.tasks.values()
     cells = task.function(**task.arguments)
     assert cells["x"].tolist() == [1, 2, 3, 4] * 4
@@ -109,7 +110,7 @@ def test_a_whole_number_parameter_is_an_axis():
 def test_a_model_with_time_in_its_rates_keeps_its_runs(tmp_path):
     (tmp_path / "m.yaml").write_text("species: {X: 1}\nreactions: [{equation: 0 -> X, rate: t}]")
     model = {"own_model": {"file": str(tmp_path / "m.yaml")}}
-    own_experiment("own_runs", model).check(load_config().limits)
+    planning.check(own_experiment("own_runs", model), load_config().limits)
     for key in ("own_map", "own_spectrum"):
         with pytest.raises(Absent, match="time"):
             own_experiment(key, model)
@@ -128,9 +129,9 @@ def test_fractional_amounts_need_a_scale_for_runs(tmp_path):
     planned, limits = planned_for(tmp_path, FRACTIONAL, "own_runs")
     assert "not whole numbers" in planned.context["notices"][0]
     with pytest.raises(InputError, match=r"own_runs: .*own_model\.scale in a config"):
-        planned.adapted().check(limits)
+        planning.check(planning.adapted(planned), limits)
     planned, limits = planned_for(tmp_path, FRACTIONAL, "own_runs", scale="1e3")
-    planned.adapted().check(limits)
+    planning.check(planning.adapted(planned), limits)
     mean_field, runs = (task.function(**task.arguments) for task in planned.tasks.values())
     assert (planned.context["notices"], mean_field["X"][0], runs["X"][0]) == ([], 500, 500)
 

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from crossreg import InputError
 from crossreg.cli.config import override_schema
 from crossreg.locations import CONFIGS
+from crossreg.pipeline import planning
 from crossreg.pipeline.config import load_config, load_config_files
 from crossreg.pipeline.key_reference import key_reference
+from crossreg.pipeline.planning import plan_experiments
 from crossreg.pipeline.scenarios import scenarios_of, swept_value
-from crossreg.pipeline.tasks import plan_experiments
 
 CLEAN = "spectrum:\n  runs: 7000\n  psi_e: 200.0\nparameter_sets:\n  map:\n    q_e: 0.00001\n"
 
@@ -29,7 +30,7 @@ def load(tmp_path):
 
 def check(config):
     for planned in plan_experiments(config).values():
-        planned.check(config.limits)
+        planning.check(planned, config.limits)
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,8 @@ kind, described, *outputs = sys.argv[1:]
 getattr(job, kind)(json.loads(described), list(map(Path, outputs)))
 for module in [m for name, m in sys.modules.items() if name.startswith("crossreg.")]:
     for value in list(vars(module).values()):
-        if hasattr(value, "cache_clear") and "source" not in value.__module__:
+        # A job has the parsed model in its fingerprint, in place of the code that reads it.
+        if hasattr(value, "cache_clear") and value.__name__ != "_parsed":
             value.cache_clear()
 called = set()
 sys.setprofile(lambda f, *_: called.add((f.f_globals.get("__name__"), f.f_code.co_qualname)))
@@ -57,8 +58,12 @@ def test_every_function_that_a_job_calls_is_in_its_fingerprint(finished, tmp_pat
         printed = run(command, finished.root, {"PYTHONPATH": str(finished.root / "workflow")})
         # The report has the experiments in its fingerprint through their tables.
         shown = [modules_in("experiments")[p["setup"]["name"]] for p in job.get("experiments", ())]
-        covered = reach.Reach([*job["code"][0], *shown]).statements
+        covered = reach.Reach(
+            [*job["code"][0], *shown], ["crossreg.experiments.setup._parsed"]
+        ).statements
         for module, function in json.loads(printed.stdout.splitlines()[-1]):
+            if function == "_check_parameters":  # it can only refuse, which the plan has tried
+                continue
             statements = reach.outline(module).definitions.get(function.split(".")[0], ())
             assert covered[module].issuperset(statements), (job["code"][0], module, function)
         kinds.add(kind)

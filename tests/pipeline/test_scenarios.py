@@ -3,8 +3,8 @@ import pytest
 from crossreg import InputError
 from crossreg.locations import CONFIGS
 from crossreg.pipeline.config import load_config, load_config_files
+from crossreg.pipeline.planning import plan_experiments
 from crossreg.pipeline.scenarios import require_effect, scenarios_of, swept_value
-from crossreg.pipeline.tasks import plan_experiments
 
 
 def test_a_sweep_is_every_combination():

@@ -1,12 +1,15 @@
-"""Places spread evenly over a phase, for a claim that names no point."""
+"""Parameter points spread evenly over a map, or over one of its phases."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from crossreg.experiments.paper.phase_map import centres
 from crossreg.model.network import Network
 from crossreg.tcells.phases import PhaseSurvey
+
+
+def centres(ends: Sequence[float], cells: int) -> np.ndarray:
+    return ends[0] + (ends[1] - ends[0]) * (np.arange(cells) + 0.5) / cells
 
 
 def scan(network: Network, corner: Sequence[float], cells: int) -> tuple[np.ndarray, np.ndarray]:

@@ -33,6 +33,8 @@ def panels(most: int) -> tuple[Any, ...]:
 
 
 PANELS = panels(4)
+# The upper ends of ψ_r and ψ_e in the two maps that config.yaml ships with.
+NEAR_WINDOW, WIDE_WINDOW = (4.0, 20.0), (22.0, 100.0)
 
 
 class Optional(Section):

@@ -12,9 +12,9 @@ import numpy as np
 
 from crossreg.errors import CrossregError, InputError
 from crossreg.experiments.task import Cost
+from crossreg.locations import BUILT_IN
 from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.lna import Linearisation
-from crossreg.model.files.load import BUILT_IN
 from crossreg.model.network import Network
 from crossreg.table import Columns
 from crossreg.tcells.cross_regulation import clone_of_size, load_quietly
@@ -43,11 +43,12 @@ class Setup:
     def model(self, point: Any = None) -> Model:
         """The model, at the psi_r and psi_e of `point` if one is given."""
         place = {"psi_r": point.psi_r, "psi_e": point.psi_e} if point else {}
-        return {**(self.source or {}), "parameters": {**self.parameters, **place}}
+        source = self.source or {"content": _parsed(BUILT_IN)[1]}
+        return {**source, "parameters": {**self.parameters, **place}}
 
 
 def source_of(file: str, initial: Mapping[str, int], scale: float | None = None) -> dict[str, Any]:
-    source = {"file": file, "content": _read(file)[1], "initial": dict(initial)}
+    source = {"file": file, "content": _parsed(file)[1], "initial": dict(initial)}
     return source | {"scale": scale} if scale else source
 
 
@@ -58,9 +59,10 @@ def build(model: Model) -> Network:
 @lru_cache(maxsize=256)
 def _build(model_json: str) -> Network:
     model = json.loads(model_json)
-    network, content = _read(model.get("file", BUILT_IN))
+    network, content = _parsed(model.get("file", BUILT_IN))
     if model.get("content", content) != content:
-        raise InputError(f"{model['file']} has changed since the workflow started")
+        changed_model = model.get("file", "the built-in model")
+        raise InputError(f"{changed_model} has changed since the workflow started; run it again")
     network = network.with_parameters(**model["parameters"])
     if "scale" in model:
         network = network.with_scale(model["scale"])
@@ -68,9 +70,11 @@ def _build(model_json: str) -> Network:
 
 
 @lru_cache
-def _read(file: str) -> tuple[Network, str]:
+def _parsed(file: str) -> tuple[Network, str]:
+    """The network and its digest. A job's fingerprint has that in place of the file readers."""
     network = load_quietly(file)
-    return network, hashlib.sha256(network.describe().encode()).hexdigest()[:16]
+    described = network.describe() + repr(network.name == BUILT_IN)
+    return network, hashlib.sha256(described.encode()).hexdigest()[:16]
 
 
 def changed(model: Model, **parameters: float) -> Model:

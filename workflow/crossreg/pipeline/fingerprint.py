@@ -12,6 +12,8 @@ from crossreg.source.reach import Reach, were_edited
 
 # Not in one string, which would make every job depend on the whole module.
 _JOB = f"{__package__}.job"
+# Its result is among the arguments of every task, and every job checks that.
+_READING_A_MODEL = "crossreg.experiments.setup._parsed"
 CHANGED = "crossreg's code has changed since the workflow started; run it again"
 
 
@@ -50,7 +52,7 @@ class Code(NamedTuple):
 
 @cache
 def _read(code: Code) -> tuple[str, list[Path]]:
-    reach, paths = Reach(code.roots), [PACKAGE / file for file in code.files]
+    reach, paths = Reach(code.roots, [_READING_A_MODEL]), [PACKAGE / file for file in code.files]
     return fingerprint(reach.digest, *map(words_of, paths)), [*reach.files, *paths]
 
 

@@ -13,7 +13,7 @@ from crossreg.io.greek import known_as
 from crossreg.model.expression import names_in
 from crossreg.pipeline.config import Config, ParameterSet, load_config, merge
 from crossreg.pipeline.fingerprint import fingerprint
-from crossreg.pipeline.tasks import Planned
+from crossreg.pipeline.planning import configured
 
 MOST_SCENARIOS = 100
 _WHOLE_RUN = ("scenario", "scenarios", "sweep", "limits", "figures")
@@ -68,7 +68,7 @@ def require_effect(config: Config, compared: Collection[str]) -> None:
 
 def _decisive(name: str, config: Config) -> Any:
     """What can change an experiment's numbers."""
-    planned = Planned.from_config(name, config)
+    planned = configured(name, config)
     settings = {
         key: value
         for key, value in planned.to_json()["settings"].items()

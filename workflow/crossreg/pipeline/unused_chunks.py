@@ -7,24 +7,18 @@ from pathlib import Path
 from crossreg.errors import CrossregError, InputError
 from crossreg.experiments.setup import Setup
 from crossreg.io.parquet import read_metadata
-from crossreg.pipeline.run_records import recorded_runs
-from crossreg.pipeline.tasks import EXPERIMENTS, Planned
+from crossreg.pipeline.run_lock import chunks_of_latest_run
+from crossreg.pipeline.tasks import EXPERIMENTS, Planned, owner_of
 
 
 def unused_chunks(results: Path, warn: Callable[[str], None]) -> list[Path]:
     """Those of the latest run stay too, since it may have been stopped before its tables."""
     if not (results / "chunks").is_dir():
         raise InputError(f"{results / 'chunks'} does not exist")
-    used = set()
-    for run in recorded_runs(results.resolve().parent):
-        if run.is_alive:
-            raise InputError("a workflow is running in this folder; prune once it has ended")
-        used |= {Path(file).stem for files in run.taken.values() for file in files}
+    used = set(chunks_of_latest_run(results.resolve().parent))
     unknown = set()
     for table in sorted(results.glob("**/tables/*.parquet")):
-        # `cycle_map` is an experiment, and `cycle_orbit` a table of `cycle`.
-        owners = [key for key in EXPERIMENTS if f"{table.stem}_".startswith(f"{key}_")]
-        if key := max(owners, key=len, default=""):
+        if key := owner_of(table, EXPERIMENTS):
             try:
                 used |= _tasks_of(key, table)
             except (CrossregError, KeyError, ValueError):

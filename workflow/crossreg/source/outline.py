@@ -24,7 +24,7 @@ _MODULE_NAME = re.compile(r"(crossreg|\.*)(\.\w+)+")
 class Statement(NamedTuple):
     digest: str
     counts: int
-    defines: list[str]  # a class method as ".name"
+    defines: list[str]  # a constructor as ".name"
     names: list[str]  # of its module, with their attributes, as in "work.PAUSED"
     attributes: list[str]  # as ".name", on any object
     targets: list[str]  # what it needs of other modules; the names may be relative
@@ -77,11 +77,11 @@ def _statements(node: ast.stmt, used: set[str]) -> Iterator[Statement]:
                 stars = [target] * (name == "*")
                 yield Statement(_digest([name, target]), counts, [name], [], [], stars)
         case ast.FunctionDef() | ast.ClassDef():
-            if isinstance(node, ast.ClassDef) and not node.bases:
-                # Another constructor, such as one that parses text, is no part of an object's work.
-                for method in [item for item in node.body if _decorators(item) == {"classmethod"}]:
+            # Another constructor, such as one that parses text, is no part of an object's work.
+            for method in [item for item in node.body if _decorators(item) == {"classmethod"}]:
+                if (name := vars(method)["name"]).startswith("from_"):
                     node.body.remove(method)
-                    yield _statement(method, IF_NAMED, [f".{vars(method)['name']}"], node.name)
+                    yield _statement(method, IF_NAMED, [f".{name}"], node.name)
             is_inert = _decorators(node) <= _INERT_DECORATORS
             yield _statement(node, IF_NAMED if is_inert else IF_IMPORTED, [node.name])
         case _:

@@ -6,8 +6,6 @@ from typing import Annotated, Any
 import numpy as np
 
 from crossreg.experiments.beyond.cycle_map import cost_of_cycles, cycles_of
-from crossreg.experiments.following import Guide
-from crossreg.experiments.following_rays import follow_ray
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.settings import PANELS, Experiment, Path, Runs
 from crossreg.experiments.setup import (
@@ -52,12 +50,6 @@ class Settings(Runs, Experiment):
     """Time for which a run is then watched."""
     samples: Several
     """Samples in that window."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    start = partial(start_tolerant, must_be_stable=False)
-    paths = guide.each(settings.paths, partial(follow_ray, guide, check=start))
-    return guide.slowed(settings.model_copy(update={"paths": paths}), "settle", "window")
 
 
 def check(settings: Settings, setup: Setup) -> None:

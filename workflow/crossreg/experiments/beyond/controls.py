@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import Guide
-from crossreg.experiments.paper.phase_map import centres
+from crossreg.experiments.places import centres
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, changed, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
@@ -31,11 +30,6 @@ class Settings(Point, Experiment):
     """The range of ψ_e in those scans."""
     scan_cells: Several
     """Cells along each axis of a scan."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    placed = guide.place(settings, ("III", "II"), partial(stable_point, kind=TOLERANT))
-    return guide.window(placed, ("scan_psi_r", "scan_psi_e"))
 
 
 def check(settings: Settings, setup: Setup) -> None:

@@ -4,8 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from crossreg.experiments.following import Guide
-from crossreg.experiments.paper.phase_map import centres
+from crossreg.experiments.places import centres
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
@@ -22,10 +21,6 @@ class Settings(Plane, Experiment):
 
     settle: Positive
     """Time that the mean field gets to reach a cycle."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    return guide.slowed(guide.window(settings), "settle")
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from crossreg.experiments.following import Guide, S
 from crossreg.experiments.outcomes import share_columns
-from crossreg.experiments.paper.phase_map import centres, classify, esa_task
+from crossreg.experiments.paper.phase_map import classify, esa_task
+from crossreg.experiments.places import centres
 from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
 from crossreg.experiments.setup import (
     Model,
@@ -25,7 +25,6 @@ from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.survey import THEORIES
 from crossreg.table import Columns, Table, columns, concatenate
-from crossreg.tcells.atlas import REPELLING
 from crossreg.tcells.fates import STIFF, UNSETTLED, fates_by_basin
 from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, TOLERANT, PhaseSurvey
 
@@ -43,16 +42,6 @@ class Settings(Runs, Plane, Experiment):
     """The time at which a run's fate is read."""
     esa_cells: Several
     """Cells along each axis of the finer grid on which the ESA's borders are found."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    return window_with_tolerance(settings, guide)
-
-
-def window_with_tolerance(settings: S, guide: Guide) -> S:
-    if not any(map(guide.atlas.of, ("II", "III", REPELLING))):
-        raise guide.absent("tolerant point to start on")
-    return guide.window(settings)
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import numpy as np
 
-from crossreg.experiments.following import Guide, is_close
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
@@ -15,7 +14,6 @@ from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import AMPLITUDE, OMEGA
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.atlas import tidy
 from crossreg.tcells.fates import STIFF, fates_by_basin
 from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import stable_point, stable_points, start_tolerant
@@ -36,20 +34,6 @@ class Settings(Runs, Point, Experiment):
     """Simulated amplitudes ε. Unforced runs are always added."""
     mean_field_points: Several
     """Further frequencies at which the mean-field threshold is found."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    placed = guide.place(settings, ("III",), require_bistable, guide.as_easy_to_leave(settings))
-    if not (paper := guide.counterpart(settings, placed, require_bistable)):
-        return placed
-    natural = stable_point(guide.here(placed), TOLERANT).frequency
-    speed = natural / stable_point(paper, TOLERANT).frequency
-    if is_close(speed, 1.5) or 4 * min(placed.omegas) <= natural <= max(placed.omegas) / 2:
-        return placed
-    speed = tidy(speed, 0.05)
-    omegas = [tidy(omega * speed, 1e-9) for omega in placed.omegas]
-    note = f"to suit the fixed point's time scale, the frequencies are {speed:g} times as high"
-    return guide.changed(placed, note, omegas=omegas, duration=tidy(placed.duration / speed, 0.05))
 
 
 def check(settings: Settings, setup: Setup) -> None:

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crossreg.experiments.following import Absent, Guide
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.paper import phase_map
 from crossreg.experiments.paper.sample_runs import sample_run
-from crossreg.experiments.places import at, spread
+from crossreg.experiments.places import at, centres, spread
 from crossreg.experiments.settings import Experiment
 from crossreg.experiments.setup import (
     Model,
@@ -68,10 +67,6 @@ class _Places(NamedTuple):
 
     inside: np.ndarray
     ray: np.ndarray
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    raise Absent("bearing on a slip in the paper's own Figure 8")
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
@@ -175,7 +170,7 @@ def _places(
         survey = PhaseSurvey.over(network, psi_r=x, psi_e=y)
         return np.where(survey.phases() == "IV", survey.phases(SWAPPED), "")
 
-    x, y = np.meshgrid(phase_map.centres(psi_r, _SCAN), phase_map.centres(psi_e, _SCAN))
+    x, y = np.meshgrid(centres(psi_r, _SCAN), centres(psi_e, _SCAN))
     cells = np.column_stack([x.ravel(), y.ravel()])[phases(x, y) == "II"]
     if not len(cells):
         return _Places(cells, cells)

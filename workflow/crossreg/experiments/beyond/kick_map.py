@@ -6,11 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import NEAR_WINDOW, Guide
 from crossreg.experiments.paper.perturbation import mean_field_threshold
-from crossreg.experiments.paper.phase_map import centres
-from crossreg.experiments.places import at, scan
-from crossreg.experiments.settings import PANELS, Experiment
+from crossreg.experiments.places import at, centres, scan
+from crossreg.experiments.settings import NEAR_WINDOW, PANELS, Experiment
 from crossreg.experiments.setup import (
     Model,
     Sampler,
@@ -58,12 +56,6 @@ class Settings(Experiment):
     """The mean-field threshold is sought up to this many kicks."""
     runs: Several = 16
     """Simulated runs for each cell and number of kicks."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    if not guide.atlas.of("III"):
-        raise guide.absent("phase III")
-    return guide.window(settings)
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:

@@ -7,24 +7,21 @@ from typing import Any
 import numpy as np
 
 from crossreg.experiments import exact
-from crossreg.experiments.beyond import fate_map
-from crossreg.experiments.following import NEAR_WINDOW, Guide
-from crossreg.experiments.paper.phase_map import centres, classify, esa_task
-from crossreg.experiments.settings import Experiment, Point
+from crossreg.experiments.paper.phase_map import classify, esa_task
+from crossreg.experiments.places import centres
+from crossreg.experiments.settings import Experiment
 from crossreg.experiments.setup import Model, Setup, build, changed, resized, species_columns
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.experiments.values import Count, Positive, Range, Several
 from crossreg.methods.survey import THEORIES
 from crossreg.model.network import Network
 from crossreg.table import Columns, Table, columns, concatenate
-from crossreg.tcells.atlas import tidy
 from crossreg.tcells.phases import PHASE_KEYS, PhaseSurvey
 
 # A border follows a line of equal lifetime if its longest is at most this times its shortest.
 EQUAL_WITHIN = 3
 _SCAN_CELLS = 400
 _TOLERANT = ["II", "III"]
-_SHIPPED_SIZE = 0.2
 
 
 class Settings(exact.Solver, Experiment):
@@ -44,18 +41,6 @@ class Settings(exact.Solver, Experiment):
     """Cells along each axis of the finer grid on which the ESA's borders are drawn."""
     border_rows: Count
     """Values of ψ_e at which the lifetime is solved on each theory's border."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    """The shipped size shrinks if the model's clones have over twice as many states."""
-    placed = fate_map.window_with_tolerance(settings, guide)
-    middle = Point(psi_r=sum(placed.psi_r) / 2, psi_e=sum(placed.psi_e) / 2)
-    in_paper = Point(psi_r=NEAR_WINDOW[0] / 2, psi_e=NEAR_WINDOW[1] / 2)
-    excess = exact.sites(guide.here(middle)) / exact.sites(guide.in_paper(in_paper))
-    if settings.size != _SHIPPED_SIZE or excess <= 2:
-        return placed
-    size = tidy(settings.size / excess**0.5, 0.1)
-    return guide.changed(placed, f"the clones are larger, so size = {size:g}", size=size)
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:

@@ -1,14 +1,12 @@
 """How long tolerance lasts and how it ends, against clone size: exactly, and simulated."""
 
 from functools import partial
-from itertools import islice
 from typing import Annotated, Any
 
 import numpy as np
 
 from crossreg.errors import InputError
 from crossreg.experiments import exact
-from crossreg.experiments.following import Absent, Guide, passes
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.settings import PANELS, Experiment, Point, Runs
 from crossreg.experiments.setup import (
@@ -47,26 +45,6 @@ class Settings(exact.Solver, Runs, Experiment):
     """Sizes for the master equation."""
     extrapolated_size: Positive = 3
     """The size up to which ln T is continued as a line in k, at a stable tolerant point."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    start = partial(start_tolerant, must_be_stable=False)
-    points = guide.each(
-        settings.points, lambda point: guide.place(point, (), start, guide.as_easy_to_leave(point))
-    )
-
-    def holds_both_species(size: float) -> bool:
-        return all(passes(start, build(resized(guide.setup.model(p), size))) for p in points)
-
-    sizes = {}
-    for key in ("sizes", "exact_sizes"):
-        given = getattr(settings, key)
-        larger = (size for size in max(given) * 2.0 ** np.arange(1, 8) if holds_both_species(size))
-        sizes[key] = list(filter(holds_both_species, given)) or list(map(float, islice(larger, 1)))
-        if not sizes[key]:
-            raise Absent("clone size at which all points have both species")
-    note = "the sizes at which a point lacks a species are left out"
-    return guide.changed(settings.model_copy(update={"points": points}), note, **sizes)
 
 
 def check(settings: Settings, setup: Setup) -> None:

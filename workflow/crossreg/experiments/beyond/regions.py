@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from crossreg.experiments import region_runs, region_theory
-from crossreg.experiments.following import NEAR_WINDOW, WIDE_WINDOW, Absent, Guide
-from crossreg.experiments.settings import Experiment
+from crossreg.experiments.settings import NEAR_WINDOW, WIDE_WINDOW, Experiment
 from crossreg.experiments.setup import Setup, changed, simulation_cost
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
 from crossreg.experiments.values import Count, Name, Positive, Several, Share
@@ -51,10 +50,6 @@ class Settings(Experiment):
     """How long its runs are followed."""
     many_runs: Several = 128
     """Simulated runs at `cycle` and at `ray_end`."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    raise Absent("part in the claims about the paper's own parameters")
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:

@@ -2,8 +2,7 @@
 
 from crossreg.experiments.paper import perturbation
 
-adapt, check = perturbation.adapt, perturbation.check
-plan, gather = perturbation.plan, perturbation.gather
+check, plan, gather = perturbation.check, perturbation.plan, perturbation.gather
 
 
 class Settings(perturbation.Settings):

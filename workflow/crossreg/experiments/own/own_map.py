@@ -1,6 +1,5 @@
 """Which fixed points of any model are stable, over two of its parameters."""
 
-import math
 from collections import Counter
 from functools import partial
 from typing import Annotated, Any
@@ -9,19 +8,16 @@ import numpy as np
 from pydantic import AfterValidator
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import Absent, Guide, passes
-from crossreg.experiments.paper.phase_map import centres
+from crossreg.experiments.places import centres
 from crossreg.experiments.settings import Cells, Optional
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.experiments.values import Real, Section, Text, rising
-from crossreg.io.greek import known_as
 from crossreg.methods.conservation import conservation_laws
-from crossreg.methods.fixed_points.search import MAX_SPECIES, find_roots
+from crossreg.methods.fixed_points.search import find_roots
 from crossreg.methods.stability import UNKNOWN
 from crossreg.methods.survey import MEAN_FIELD, THEORIES, Survey
 from crossreg.model.expression import names_in
-from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 
 
@@ -41,39 +37,6 @@ class Settings(Cells, Optional):
     """The horizontal axis."""
     y: Axis | None
     """The vertical axis."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    """A whole-number axis gets one cell for each whole number, if there are cells enough."""
-    network, cells = build(guide.setup.model()), list(settings.cells)
-    if network.depends_on_time:
-        raise Absent("fixed points", ", since its rates depend on time")
-    if len(network.species) > MAX_SPECIES:
-        raise Absent("map", f", since fixed points are sought for up to {MAX_SPECIES} species")
-    if network.events:
-        guide.notes.append("the map leaves out the model's events")
-    axes = {}
-    for i, (key, axis) in enumerate({"x": settings.x, "y": settings.y}.items()):
-        if axis:
-            name = known_as(axis.parameter, network.parameters)
-            axis = axes[key] = axis.model_copy(update={"parameter": name})
-        if axis and (axis.whole or _takes_only_whole_numbers(network, axis)):
-            first, last = math.ceil(axis.range[0]), math.floor(axis.range[1])
-            if first >= last:
-                raise InputError(f"{key}.range must hold two whole numbers for {axis.parameter}")
-            axes[key] = Axis(parameter=axis.parameter, range=(first - 0.5, last + 0.5), whole=True)
-            cells[i] = min(cells[i], last - first + 1)
-    return settings.model_copy(update={**axes, "cells": tuple(cells)})
-
-
-def _takes_only_whole_numbers(network: Network, axis: Axis) -> bool:
-    def takes(value: float) -> bool:
-        return passes(lambda n: n.with_parameters(**{axis.parameter: value}), network)
-
-    whole = math.floor(sum(axis.range) / 2)
-    return (takes(whole) or takes(whole + 1)) and not any(
-        takes(whole + x) for x in (-0.5, 0.5, 1.5)
-    )
 
 
 def _values(axis: dict[str, Any], cells: int) -> np.ndarray:

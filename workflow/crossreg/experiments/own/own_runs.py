@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import Field
 
 from crossreg.errors import SimulationError
-from crossreg.experiments.following import Absent, Guide
 from crossreg.experiments.settings import Optional
 from crossreg.experiments.setup import (
     Model,
@@ -20,7 +19,6 @@ from crossreg.experiments.task import Chunks, Tables, Task
 from crossreg.experiments.values import Count, Positive, Several
 from crossreg.methods.gillespie.ensemble import check_long_form, simulate
 from crossreg.methods.ode.solution import solve_ode
-from crossreg.model.network import Network
 from crossreg.table import Columns, columns
 
 
@@ -33,16 +31,6 @@ class Settings(Optional):
     """Length of a run."""
     samples: Several
     """Samples of a run."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    require_noise(build(guide.setup.model()), "runs")
-    return settings
-
-
-def require_noise(network: Network, subject: str) -> None:
-    if net := [reaction.name for reaction in network.reactions if reaction.is_net]:
-        raise Absent(subject, f", since the reversible law of '{net[0]}' cannot be split")
 
 
 def check(settings: Settings, setup: Setup) -> None:

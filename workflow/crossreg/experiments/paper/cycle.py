@@ -1,14 +1,9 @@
 """The limit cycle, and a run beside the mean field that approaches it (Figures 4 and 6)."""
 
-import math
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from crossreg.errors import CrossregError
-from crossreg.experiments.following import Guide, is_shipped, listed
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import (
@@ -21,19 +16,10 @@ from crossreg.experiments.setup import (
 )
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
 from crossreg.experiments.values import Positive, Several
-from crossreg.methods.ode.flow import sample_flow
-from crossreg.methods.ode.orbits import LimitCycle, follow_through_troughs, limit_cycle
-from crossreg.methods.ode.oscillation import find_cycles
+from crossreg.methods.ode.orbits import follow_through_troughs, limit_cycle
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.atlas import REPELLING, Place, tidy
-from crossreg.tcells.phases import PhaseSurvey
 from crossreg.tcells.points import central_point
-
-# Where cycles are sought across a stretch. They may hug its ends, where they are born.
-_SHARES, _ROWS_AT_A_TIME = (0.02, 0.08, 0.25, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99), 8
-# Of the paper's cycle, roughly: ln(highest E / lowest E), and Re λ / |λ| at its focus.
-_SWING, _GROWTH = 5, 0.06
 
 
 class Settings(Point, Experiment):
@@ -47,69 +33,6 @@ class Settings(Point, Experiment):
     """Samples of each."""
     settle: Positive
     """Time that the mean field gets to reach its cycle."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    if not is_shipped(settings) and _settled(settings, guide.here(settings)):
-        return settings
-    for candidate in guide.candidates(settings, _places_with_cycles(settings, guide)):
-        for patience in (1, 4, 16):
-            tried = candidate.model_copy(update={"settle": patience * settings.settle})
-            if cycle := _settled(tried, guide.here(tried)):
-                values = {"settle": tried.settle, "t_end": _time_to_show(tried, guide, cycle)}
-                stretch = max(1, math.ceil(values["t_end"] / settings.t_end / 2))
-                values["samples"] = (settings.samples - 1) * stretch + 1
-                values = {key: x for key, x in values.items() if x != getattr(settings, key)}
-                note = f"to suit the cycle's time scale, {listed(values)}"
-                return guide.changed(guide.moving(settings, candidate), note, **values)
-    raise guide.absent("stable limit cycle")
-
-
-def _time_to_show(settings: Settings, guide: Guide, cycle: LimitCycle) -> float:
-    """`t_end`, if it shows the approach to the cycle in 3 to 60 periods; else one that does."""
-    network = displaced(guide.here(settings), settings.displacement)
-    times, e = np.linspace(0, 40 * cycle.period, 4001), network.species_index("E")
-    path = sample_flow(network, network.initial_state, times)[:, e]
-    is_near = path > 0.1 * cycle.lowest[e] + 0.9 * cycle.highest[e]
-    arrival = times[is_near.argmax() if is_near.any() else -1]
-    if max(0.8 * arrival, 3 * cycle.period) <= settings.t_end <= 60 * cycle.period:
-        return settings.t_end
-    return tidy(arrival + 6 * cycle.period, 0.1)
-
-
-def _settled(settings: Settings, network: Network) -> LimitCycle | None:
-    with suppress(CrossregError):
-        start = displaced(network, settings.displacement).initial_state
-        # The compiled integrator is far quicker to find that there is none.
-        if find_cycles(network, start[None], "E", settings.settle).outcome[0] != "rest":
-            return limit_cycle(network, start, settings.settle)
-    return None
-
-
-def _places_with_cycles(settings: Settings, guide: Guide) -> Iterator[Place]:
-    """Those in phase IV first; then by nearness, and by a swing and growth like the paper's."""
-    psi_e, network = guide.rescaled(settings).psi_e, guide.here(settings)
-    e = network.species_index("E")
-    for region in ("IV", REPELLING):
-        stretches = guide.atlas.nearest_first(region, psi_e)
-        for first in range(0, len(stretches), _ROWS_AT_A_TIME):
-            places = np.array(
-                [s.at(u) for s in stretches[first : first + _ROWS_AT_A_TIME] for u in _SHARES]
-            )
-            survey = PhaseSurvey.over(network, psi_r=places[:, :1], psi_e=places[:, 1:])
-            chosen = survey.centres[~survey.stable()[survey.centres]]
-            starts, places = survey.roots.states[chosen], places[survey.roots.cell[chosen]]
-            starts[:, e] *= 1 + settings.displacement
-            at = {"psi_r": places[:, 0], "psi_e": places[:, 1]}
-            slowest = min(network.parameters["m_e"], network.parameters["m_r"])
-            found = find_cycles(network, starts, "E", 400 / slowest, at)
-            with np.errstate(all="ignore"):
-                swing = np.log(found.highest / found.lowest)
-                leading = survey.points.eigenvalues[chosen, 0]
-                ratios = places[:, 1] / psi_e, swing / _SWING, leading.real / abs(leading) / _GROWTH
-                misfit = np.abs(np.log(ratios)).sum(axis=0)
-            for i in np.argsort(misfit)[: min(3, np.sum(found.outcome == "cycle"))]:
-                yield float(places[i, 0]), float(places[i, 1])
 
 
 def check(settings: Settings, setup: Setup) -> None:

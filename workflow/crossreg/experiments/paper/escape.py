@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import Guide
 from crossreg.experiments.paper.sample_runs import list_fixed_points, sample_run
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
@@ -32,10 +31,6 @@ class Settings(Runs, Point, Experiment):
     """How long run 0 is shown after its escape."""
     samples: Several
     """Samples of run 0."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    return guide.place(settings, ("III", "II"), start_tolerant, guide.as_easy_to_leave(settings))
 
 
 def check(settings: Settings, setup: Setup) -> None:

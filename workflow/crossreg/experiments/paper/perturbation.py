@@ -1,13 +1,11 @@
 """The probability that periodic kicks switch a tolerant clone (Figure 9)."""
 
-import math
 from collections.abc import Iterable
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from crossreg.experiments.following import Guide, is_close
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
@@ -44,49 +42,6 @@ class Settings(Runs, Point, Experiment):
     def _one_sweep_for_a_duration(self) -> Self:
         distinct([f"the duration {sweep.duration:g}" for sweep in self.sweeps])
         return self
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    placed = guide.place(settings, ("III",), require_bistable, guide.as_easy_to_leave(settings))
-    if settings.keep == 1 or not (paper := guide.counterpart(settings, placed, require_bistable)):
-        return placed
-    sweeps, limit = [], settings.threshold_limit
-    for sweep in settings.sweeps:
-        old, new = (
-            _landmarks(n, sweep.duration, settings.keep) for n in (paper, guide.here(placed))
-        )
-        sweeps.append(sweep.model_copy(update={"kicks": _stretched(sweep.kicks, old, new)}))
-        limit = max(limit, math.ceil(1.25 * new[0]))
-    note = "the numbers of kicks follow the mean-field threshold"
-    return guide.changed(placed, note, sweeps=sweeps, threshold_limit=limit)
-
-
-def _landmarks(network: Network, duration: float, keep: float) -> tuple[float, float]:
-    """Roughly, the fewest kicks that switch the mean field, and that outpace E's growth."""
-    e = network.species_index("E")
-    growth = network.jacobian(np.zeros(len(network.species)))[e, e]
-    killing = max(2.0, duration * growth / -math.log(keep))
-    ladder = np.geomspace(1, killing, 2 + round(12 * math.log(killing))).round().astype(int)
-    switching = _first_to_switch(start_tolerant(network), duration, keep, np.unique(ladder))
-    return float(np.fmin(switching, killing / 1.01)), killing
-
-
-def _stretched(kicks: list[int], old: tuple[float, float], new: tuple[float, float]) -> list[int]:
-    """The same places relative to the landmarks, unless the counts suit the new ones already."""
-    some = [count for count in kicks if count] or [1]
-    ratios = np.divide(new, old)
-    # Counts well above the first landmark were chosen for the second.
-    relevant = range(1 + (max(some) > math.sqrt(old[0] * old[1]) * 2))
-    if all(
-        is_close(ratios[i], 1.1) or 1.2 * min(some) <= new[i] <= max(some) / 1.1 for i in relevant
-    ):
-        return kicks
-    factors = np.interp(
-        np.log(np.maximum(kicks, 1)), np.log(old), np.log(ratios[[0, relevant[-1]]])
-    )
-    return sorted(
-        {max(round(n * math.exp(f)), min(n, 1)) for n, f in zip(kicks, factors, strict=True)}
-    )
 
 
 def check(settings: Settings, setup: Setup) -> None:
@@ -157,10 +112,10 @@ def count_outcomes(
 
 def mean_field_threshold(network: Network, duration: float, keep: float, limit: int) -> float:
     """The fewest kicks that end the mean field's tolerance; NaN if `limit` kicks do not."""
-    return _first_to_switch(network, duration, keep, range(1, limit + 1))
+    return first_to_switch(network, duration, keep, range(1, limit + 1))
 
 
-def _first_to_switch(network: Network, duration: float, keep: float, tried: Iterable[int]) -> float:
+def first_to_switch(network: Network, duration: float, keep: float, tried: Iterable[int]) -> float:
     attractors, start = stable_points(network), network.initial_state[None]
     for kicks in tried:
         ends = sample_flow(network, start, np.linspace(0, duration, kicks + 1), keep=keep)[:, -1]

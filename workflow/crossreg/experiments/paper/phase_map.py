@@ -1,12 +1,11 @@
 """The phases over ψ_r × ψ_e, in the mean field and in both forms of the ESA (Figures 3 and 8)."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from crossreg.experiments.following import Guide
+from crossreg.experiments.places import centres
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
@@ -26,10 +25,6 @@ class Settings(Plane, Experiment):
 
     border_nodes: Several
     """Nodes along each axis of the grid on which the border curves are found."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    return guide.window(settings)
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
@@ -64,10 +59,6 @@ def tile_cost(cells: int) -> Cost:
 def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     results = (result for _, result in chunks)
     return {"borders": next(results), "": results}
-
-
-def centres(ends: Sequence[float], cells: int) -> np.ndarray:
-    return ends[0] + (ends[1] - ends[0]) * (np.arange(cells) + 0.5) / cells
 
 
 def classify_tile(

@@ -2,7 +2,7 @@
 
 from crossreg.experiments.paper import phase_map
 
-adapt, plan, gather = phase_map.adapt, phase_map.plan, phase_map.gather
+plan, gather = phase_map.plan, phase_map.gather
 
 
 class Settings(phase_map.Settings):

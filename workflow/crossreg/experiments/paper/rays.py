@@ -1,13 +1,10 @@
 """Rays of growing a. In the mean field, k·a is the same as k·ψ_r and k·ψ_e (Figures 3 and 8)."""
 
-from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import AfterValidator
 
-from crossreg.experiments.following import Guide
-from crossreg.experiments.following_rays import follow_ray
 from crossreg.experiments.paper.phase_map import classify
 from crossreg.experiments.settings import Experiment, Path
 from crossreg.experiments.setup import Model, Setup, build
@@ -28,12 +25,6 @@ class Settings(Experiment):
     """Where each ray starts, and how far it goes."""
     points: Several
     """Points along a ray."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    """The maps are drawn even if no ray is left."""
-    paths = guide.each(settings.paths, partial(follow_ray, guide), may_vanish=True)
-    return settings.model_copy(update={"paths": paths})
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import numpy as np
 
-from crossreg.experiments.following import Guide
 from crossreg.experiments.settings import Experiment, Point, panels
 from crossreg.experiments.setup import (
     Model,
@@ -42,11 +41,6 @@ class Settings(Experiment):
     """Length of a run."""
     samples: Several
     """Samples of a run."""
-
-
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    points = guide.each(settings.points, lambda point: guide.place(point, (), searched_points))
-    return settings.model_copy(update={"points": points})
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from crossreg.errors import InputError
-from crossreg.experiments.following import Absent, Guide, is_close, is_shipped, listed
 from crossreg.experiments.settings import Experiment, Point, Sampling
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
@@ -11,12 +10,9 @@ from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
 from crossreg.methods.spectra import amplitude_sums, estimate_power, expected_power, frequencies
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns
-from crossreg.tcells.atlas import tidy
-from crossreg.tcells.points import barrier, stable_point
+from crossreg.tcells.points import stable_point
 
 _SAMPLES_IN_MEMORY = 2**19
-# Runs stay at a point that is this many standard deviations from losing a species.
-_LASTING = 5
 
 
 class Settings(Sampling, Point, Experiment):
@@ -25,51 +21,17 @@ class Settings(Sampling, Point, Experiment):
     published_set = "fluctuation"
 
 
-def adapt(settings: Settings, guide: Guide) -> Settings:
-    def fluctuates(network: Network) -> None:
-        _require_fluctuations(network, "E")
-
-    def lasts(network: Network) -> bool:
-        return barrier(network) >= _LASTING
-
-    def holds_its_runs(network: Network) -> None:
-        fluctuates(network)
-        if is_shipped(settings) and not lasts(network):
-            raise InputError("runs would lose a species")
-
-    try:
-        placed = guide.place(settings, ("II",), holds_its_runs, until=lasts)
-    except Absent:
-        placed = guide.place(settings, ("II", "III", "I"), fluctuates)
-    if not (paper := guide.counterpart(settings, placed, fluctuates)):
-        return placed
-    point, values = stable_point(guide.here(placed)), {}
-    speed = point.frequency / stable_point(paper).frequency
-    if not is_close(speed, 1.5) and not is_close(placed.omega_max / (4 * point.frequency), 1.5):
-        values["omega_max"] = tidy(placed.omega_max * speed, 0.05)
-        # A little less, so that rounding cannot put omega_max past its limit.
-        values["interval"] = tidy(
-            0.98 * placed.interval * placed.omega_max / values["omega_max"], 0.02
-        )
-    relaxation, in_paper = (-1 / p.eigenvalues[0].real for p in (point, stable_point(paper)))
-    if relaxation > max(1.5 * in_paper, placed.burn_in / 4):
-        values["burn_in"] = tidy(placed.burn_in * relaxation / in_paper, 0.1)
-    return guide.changed(
-        placed, f"to suit the fixed point's time scale, {listed(values)}", **values
-    )
-
-
 def check(settings: Settings, setup: Setup) -> None:
     check_request(settings, setup.model(settings), "E")
 
 
-def _require_fluctuations(network: Network, species: str) -> None:
+def require_fluctuations(network: Network, species: str) -> None:
     if not stable_point(network).power(species, 0) > 0:
         raise InputError(f"{species} does not fluctuate at the stable fixed point")
 
 
 def check_request(settings: Sampling, model: Model, species: str) -> None:
-    _require_fluctuations(build(model), species)
+    require_fluctuations(build(model), species)
     # At a quarter of the Nyquist frequency, aliasing raises an ω⁻² tail by 5%.
     highest = np.pi / (4 * settings.interval)
     if settings.omega_max > highest:

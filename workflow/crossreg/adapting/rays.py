@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from crossreg.experiments.following import Check, Guide, is_shipped, moved, passes
+from crossreg.adapting.guide import Check, Guide, is_shipped, moved, passes
 from crossreg.experiments.settings import Path
 from crossreg.model.network import Network
 from crossreg.tcells.atlas import tidy

@@ -9,12 +9,13 @@ import yaml
 
 from closed_form import MeanField
 from crossreg import InputError, cross_regulation, stable_point
-from crossreg.experiments import following
-from crossreg.experiments.following import Absent
+from crossreg.adapting import guide
+from crossreg.adapting.guide import Absent
 from crossreg.experiments.paper.perturbation import mean_field_threshold
 from crossreg.locations import CONFIGS
+from crossreg.pipeline import planning
 from crossreg.pipeline.config import load_config
-from crossreg.pipeline.tasks import plan_experiments
+from crossreg.pipeline.planning import plan_experiments
 from crossreg.tcells.atlas import chart
 from crossreg.tcells.points import start_tolerant
 from crossreg.tcells.published import SETS
@@ -34,8 +35,8 @@ PASSAGES = [["III", "I"], ["II", "IV"], ["IV", "II"]]
 
 def adapted(key, *layers, **changes):
     config = load_config({"parameter_sets": dict.fromkeys(SETS, changes)}, *layers)
-    planned = plan_experiments(config)[key].adapted()
-    planned.check(config.limits)
+    planned = planning.adapted(plan_experiments(config)[key])
+    planning.check(planned, config.limits)
     return planned
 
 
@@ -61,11 +62,11 @@ def test_every_experiment_has_a_suitable_point_or_a_true_reason(seed):
     for key, configured in plan_experiments(config).items():
         name = configured.settings.parameter_set
         try:
-            planned = configured.adapted()
+            planned = planning.adapted(configured)
         except Absent:
             assert_truly_absent(key, fields[name], exist[name])
         else:
-            planned.check(config.limits)
+            planning.check(planned, config.limits)
             assert_suits(key, planned.settings, fields[name], exist[name])
 
 
@@ -202,4 +203,4 @@ def test_the_shipped_places_are_those_of_the_config():
 
     config = yaml.safe_load((CONFIGS / "config.yaml").read_text())
     found = set(places({key: config[key] for key in config.keys() - FOR_THE_PAPER_ONLY}))
-    assert found == {*following.SHIPPED_POINTS, following.NEAR_WINDOW, following.WIDE_WINDOW}
+    assert found == {*guide.SHIPPED_POINTS, guide.NEAR_WINDOW, guide.WIDE_WINDOW}

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from crossreg.errors import CrossregError
-from crossreg.experiments.settings import Path, Point
+from crossreg.experiments.settings import NEAR_WINDOW, WIDE_WINDOW, Path, Point
 from crossreg.experiments.setup import Setup, build
 from crossreg.experiments.values import Section
 from crossreg.model.network import Network
@@ -33,7 +33,6 @@ SHIPPED_POINTS = {
     *((1.17, 8.29), (1.0, 5.5), (1.17, 7.5), (2.2, 11.0), (2.0, 7.0), (3.0, 13.0)),
     *((1.25, 5.0), (1.25, 6.3), (3.0, 12.0), (185.6, 78.0), (4.0, 110.0), (185.6, 198.0)),
 }
-NEAR_WINDOW, WIDE_WINDOW = (4.0, 20.0), (22.0, 100.0)
 _ZOOMS = (1, 1.5, 2, 3, 5)
 _IN_VIEW = (("II", 0.005), ("III", 0.005), ("IV", 0.005), ("IV", 0.05))
 _MOST_TRIES = 15
