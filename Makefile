@@ -48,10 +48,14 @@ bench-lifetime: env
 bench-pipeline: env
 	$(BIN)/python -m benchmarks.pipeline
 
+# The pinned versions of these have no wheel for Intel Macs, or do not fit one that has.
+NOT_ON_INTEL_MACS := llvmlite|numba|numpy
+
 # Pin what is installed; run it in a new environment of the oldest supported Python.
 lock:
 	$(BIN)/python -m pip install --quiet --upgrade -e '.[cluster,lint,peers,test]'
-	$(BIN)/python -m pip list --format=freeze --exclude crossreg --exclude pip --exclude setuptools > envs/requirements.lock
+	$(BIN)/python -m pip list --format=freeze --exclude crossreg --exclude pip --exclude setuptools \
+		| sed -E '/^($(NOT_ON_INTEL_MACS))==/s/$$/; sys_platform != "darwin" or platform_machine != "x86_64"/' > envs/requirements.lock
 
 reference: env
 	$(BIN)/crossreg config schema > config/config.schema.json
