@@ -74,7 +74,8 @@ def api():
     def describe(title, value):
         yield title
         if inspect.isclass(value):
-            members = {*vars(value), *getattr(value, "__annotations__", ())}
+            ours = [base for base in value.__mro__ if base.__module__.startswith("crossreg")]
+            members = {key for b in ours for key in (*vars(b), *inspect.get_annotations(b))}
             for key in sorted(key for key in members if key[0] != "_"):
                 yield from describe(f"{title}.{key}", getattr(value, key, None))
         if callable(value) and not (inspect.isclass(value) and issubclass(value, Exception)):

@@ -1,3 +1,4 @@
+import fcntl
 import json
 import shlex
 import shutil
@@ -12,7 +13,7 @@ from crossreg import __version__, cross_regulation, read_table, simulate
 from crossreg.cli import simulate as simulate_command
 from crossreg.cli.main import main
 from crossreg.cli.plot import Plot
-from crossreg.pipeline.run_records import OwnRecord
+from crossreg.pipeline.run_lock import LOCK
 from project import run
 
 
@@ -218,7 +219,6 @@ def test_prune_spares_the_chunks_of_the_latest_run(cli, project, monkeypatch):
     monkeypatch.chdir(project.root)
     shutil.rmtree("results/tables")
     assert cli("prune")[1].startswith("Removed 0 chunk(s)")
-    record = OwnRecord()
-    record.note("input", [])
-    assert "a workflow is running" in cli("prune")[2]
-    record._file.close()
+    with LOCK.open() as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert "another run of the workflow is using it" in cli("prune")[2]

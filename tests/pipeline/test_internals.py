@@ -60,12 +60,10 @@ def test_make_default_target(ask):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("words", "watched"), [([], True), (["-n"], False), (["--verbose"], False)]
-)
-def test_is_watched(ask, words, watched):
-    said = "say([internals.is_watched(workflow), len(internals.terminal_handlers())])"
-    assert ask(said, "--list-rules", *words) == [[watched, 1]]
+@pytest.mark.parametrize("words", [[], ["--directory", "."]])
+def test_has_other_directory(ask, words):
+    said = ask("say(internals.has_other_directory(workflow))", "--list-rules", *words)
+    assert said == [bool(words)]
 
 
 def test_no_other_file_reaches_into_snakemake():
@@ -73,3 +71,4 @@ def test_no_other_file_reaches_into_snakemake():
     files = [*PACKAGE.rglob("*.py"), *rule_files, CHECKOUT / "workflow/Snakefile"]
     reaching = re.compile(r"(?<![/\w])workflow\.[a-z_]+[ .(),\n]|[\"']\.snakemake[\"']")
     assert [path.name for path in files if reaching.search(path.read_text())] == ["internals.py"]
+    assert not re.search(r"\._[a-z]", (PACKAGE / "pipeline/internals.py").read_text())

@@ -44,16 +44,16 @@ def draw(rates):
 def test_an_experiment_takes_a_module_a_figure_rules_and_values(project):
     """Its rules are those of `strong_kicks`, renamed."""
     beyond = (project.root / "workflow/rules/beyond.smk").read_text()
-    rules = re.search(r"^STRONG_KICKS = .*? DRAW\n", beyond, re.MULTILINE | re.DOTALL)[0]
+    rules = re.search(r"^module strong_kicks:.*? marker=.*?\n", beyond, re.MULTILINE | re.DOTALL)[0]
     for path, text in {
         "workflow/crossreg/experiments/beyond/rates.py": EXPERIMENT,
         "workflow/crossreg/figures/beyond/extra_rates.py": FIGURE,
         "workflow/report/extra_rates.rst": "The four rates.",
-        "workflow/rules/beyond.smk": re.sub("strong_kicks|STRONG_KICKS", "rates", rules),
+        "workflow/rules/beyond.smk": "\n\n" + rules.replace("strong_kicks", "rates"),
         "config/config.yaml": "rates: {parameter_set: map, psi_r: 2.2, psi_e: 11}",
     }.items():
         with (project.root / path).open("a") as file:
-            file.write(text.replace("EXTRA_rates", "EXTRA_RATES"))
+            file.write(text)
     assert set(jobs_in(project.run())) == {
         *("simulate_rates", "gather_rates", "draw_extra_rates", "judge_claims", "write_report")
     }
@@ -84,7 +84,25 @@ def test_a_module_may_take_some_rules_and_change_one(finished, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_module_may_leave_rules_out_and_take_them_later(project):
+    (project.root / "Snakefile").write_text(
+        "module cells:\n    snakefile: 'workflow/Snakefile'\n    config: config\n\n"
+        "use rule * from cells exclude gather_spectrum, draw_extra_forcing as cells_*\n\n"
+        "use rule gather_spectrum from cells as mine with:\n    priority: 3\n"
+    )
+    (project.root / "results/tables/spectrum.parquet").unlink()
+    made = jobs_in(project.run("cells_all"))
+    assert {"mine", "cells_draw_fig10_spectrum", "cells_write_report"} <= set(made)
+
+
+@pytest.mark.slow
 def test_the_picture_of_the_graph_shows_every_rule_of_a_default_run(fresh):
     """`make graph` redraws it."""
     drawn = re.findall(r"<text[^>]*>(\w+)</text>", (CHECKOUT / "docs/graph.svg").read_text())
     assert sorted(drawn) == sorted(fresh.pending())
+
+
+def test_the_list_of_rules_is_a_table_of_contents(fresh):
+    lines = fresh.run("--list-rules").splitlines()[1:]
+    assert len(lines) > 75
+    assert [line for line in lines if not re.fullmatch(r"\w+ \([A-Z][^.]+(\.\w+)?\.\)", line)] == []

@@ -24,11 +24,14 @@ def test_a_killed_run_resumes_and_keeps_its_chunks(fresh, finished):
     while len(done := sorted(chunks.glob("*.parquet"), key=os.path.getmtime)) < 2:
         assert process.poll() is None
         time.sleep(0.01)
+    psutil.Process(process.pid).suspend()
+    second = fresh.attempt(TABLE)
     for victim in [psutil.Process(process.pid), *psutil.Process(process.pid).children(True)]:
         with suppress(psutil.NoSuchProcess):
             victim.send_signal(signal.SIGKILL)
     process.wait()
-    assert list((fresh.root / ".snakemake/locks").iterdir())
+    assert second.returncode != 0
+    assert "another run of the workflow is using it" in second.stdout
 
     written = done[0].stat().st_mtime_ns
     assert jobs_in(fresh.run(TABLE))["simulate_perturbation"] < 4

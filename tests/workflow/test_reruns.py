@@ -27,6 +27,30 @@ def test_comments_and_spelling_rerun_nothing(project):
     assert project.pending("--config", nested, config=config) == {}
 
 
+def test_code_that_no_job_runs_reruns_nothing(project):
+    for path, old, new in [
+        ("model/files/antimony_import.py", "pip install", "pip3 install"),
+        ("model/files/yaml_model.py", "has no value", "lacks a value"),
+        ("model/parser.py", "is not a well-formed", "is no well-formed"),
+        ("adapting/paper.py", "_LASTING = 5", "_LASTING = 6"),
+        ("pipeline/planning.py", "ask for less", "want less"),
+        ("pipeline/config.py", "is missing", "is absent"),
+        ("experiments/paper/spectrum.py", "is below the frequency", "is under the frequency"),
+    ]:
+        project.edit(f"workflow/crossreg/{path}", old, new)
+    assert project.pending() == {}
+
+
+@pytest.mark.slow
+def test_an_edit_to_an_experiment_stays_within_it(project):
+    project.edit(
+        "workflow/crossreg/experiments/paper/spectrum.py", "power[kept]", "power[kept] + 0"
+    )
+    assert project.pending("paper") == {"gather_spectrum": 1, "draw_fig10_spectrum": 1}
+    project.edit("workflow/crossreg/experiments/paper/spectrum.py", "sums.real", "sums.real + 0")
+    assert project.pending("paper") == SPECTRUM
+
+
 def test_one_setting_reruns_one_experiment(project):
     assert project.pending("paper", config="spectrum: {psi_e: 199}") == SPECTRUM
     assert project.pending() == {}, "a dry run must change nothing"

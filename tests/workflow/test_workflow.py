@@ -71,6 +71,28 @@ def test_directory_option(finished, tmp_path):
     result = run([sys.executable, "-m", "snakemake", "-s", snakefile, *words], tmp_path)
     assert result.returncode == 0, result.stdout
     assert len(read_table(elsewhere / "results/tables/rays.parquet")) == 3 * 201
+    assert f"The tables are in {elsewhere}/results/tables/." in result.stdout
+
+
+@pytest.mark.slow
+def test_a_run_in_a_subfolder_says_so(fresh):
+    command = [sys.executable, "-m", "snakemake", "-c1", "draw_fig01_mechanism"]
+    printed = run(command, fresh.root / "workflow").stdout
+    assert "This run started in workflow/, a subfolder of the checkout" in printed
+    assert "The figures are in results/figures/." in printed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("edited", ["spectrum: {runs: 8, psi_e: 199}", "spectrum: {rusn: 8}"])
+def test_a_queued_job_keeps_the_settings_that_it_was_submitted_with(project, finished, edited):
+    """The words are those with which a cluster's node starts Snakemake."""
+    chunk = min((project.root / "results/chunks/spectrum").iterdir())
+    chunk.unlink()
+    job = ["--target-jobs", f"simulate_spectrum:task={chunk.stem}", "--mode", "remote"]
+    project.run(*job, "--allowed-rules", "simulate_spectrum", "--no-hooks", config=edited)
+    assert_same_table(
+        read_table(chunk), read_table(finished.root / chunk.relative_to(project.root))
+    )
 
 
 @pytest.mark.slow

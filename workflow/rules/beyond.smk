@@ -1,742 +1,342 @@
 # What goes beyond the paper's figures.
 
-# Bifurcation diagrams: for each ray, a job for its cycles and one for each chunk of runs.
-BIFURCATION = PLAN.experiment("bifurcation")
+
+module bifurcation:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.bifurcation", section="bifurcation")
 
 
-rule follow_bifurcation:
+use rule compute from bifurcation as follow_bifurcation with:
+    """Follow cycles and runs as the number of antigen-presenting cells grows, in several jobs for each ray."""
     output:
         chunk="results/chunks/bifurcation/{task}.parquet",
-    log:
-        "results/logs/bifurcation/{task}.log",
-    benchmark:
-        "results/benchmarks/bifurcation/{task}.tsv"
-    group:
-        BIFURCATION.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=BIFURCATION.task_memory,
-        runtime=BIFURCATION.task_runtime,
-    params:
-        job=BIFURCATION.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_bifurcation:
-    input:
-        chunks=expand(rules.follow_bifurcation.output.chunk, task=BIFURCATION.tasks),
-        stamp=BIFURCATION.stamp,
+use rule gather from bifurcation as gather_bifurcation with:
+    """Join the fixed points, cycles and runs along each ray into bifurcation diagrams."""
     output:
-        bifurcation_branches=f"{RESULTS}/tables/bifurcation_branches.parquet",
-        bifurcation_cycles=f"{RESULTS}/tables/bifurcation_cycles.parquet",
-        bifurcation_runs=f"{RESULTS}/tables/bifurcation_runs.parquet",
-    log:
-        f"{RESULTS}/logs/gather_bifurcation.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_bifurcation.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=BIFURCATION.memory,
-        runtime=BIFURCATION.runtime,
-    params:
-        job=BIFURCATION.job,
-    shell:
-        GATHER
+        bifurcation_branches=f"{TABLES}/bifurcation_branches.parquet",
+        bifurcation_cycles=f"{TABLES}/bifurcation_cycles.parquet",
+        bifurcation_runs=f"{TABLES}/bifurcation_runs.parquet",
 
 
-EXTRA_BIFURCATION = PLAN.figure("extra_bifurcation")
+module extra_bifurcation:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_bifurcation")
 
 
-rule draw_extra_bifurcation:
+use rule draw from extra_bifurcation as draw_extra_bifurcation with:
+    """Draw the bifurcation diagrams for a growing number of antigen-presenting cells."""
     input:
-        bifurcation_branches=rules.gather_bifurcation.output.bifurcation_branches,
-        bifurcation_cycles=rules.gather_bifurcation.output.bifurcation_cycles,
-        bifurcation_runs=rules.gather_bifurcation.output.bifurcation_runs,
-        stamp=EXTRA_BIFURCATION.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/extra_bifurcation.pdf",
-        png=report(
-            f"{RESULTS}/figures/extra_bifurcation.png",
-            "../report/extra_bifurcation.rst",
-            "Figures",
-        ),
-    log:
-        f"{RESULTS}/logs/draw_extra_bifurcation.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_extra_bifurcation.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=EXTRA_BIFURCATION.memory,
-        runtime=EXTRA_BIFURCATION.runtime,
-    params:
-        job=EXTRA_BIFURCATION.job,
-    shell:
-        DRAW
+        bifurcation_branches=f"{TABLES}/bifurcation_branches.parquet",
+        bifurcation_cycles=f"{TABLES}/bifurcation_cycles.parquet",
+        bifurcation_runs=f"{TABLES}/bifurcation_runs.parquet",
+        marker=PLAN.marker("extra_bifurcation"),
 
 
-# Forcing: a job for each wave and chunk of runs, and one for the mean field.
-FORCING = PLAN.experiment("forcing")
+module forcing:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.forcing", section="forcing")
 
 
-rule simulate_forcing:
+use rule compute from forcing as simulate_forcing with:
+    """Simulate a periodic number of antigen-presenting cells, with a job for each wave and chunk of runs."""
     output:
         chunk="results/chunks/forcing/{task}.parquet",
-    log:
-        "results/logs/forcing/{task}.log",
-    benchmark:
-        "results/benchmarks/forcing/{task}.tsv"
-    group:
-        FORCING.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FORCING.task_memory,
-        runtime=FORCING.task_runtime,
-    params:
-        job=FORCING.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_forcing:
-    input:
-        chunks=expand(rules.simulate_forcing.output.chunk, task=FORCING.tasks),
-        stamp=FORCING.stamp,
+use rule gather from forcing as gather_forcing with:
+    """Count how often each periodic wave switches a tolerant clone."""
     output:
-        forcing=f"{RESULTS}/tables/forcing.parquet",
-        forcing_mean_field=f"{RESULTS}/tables/forcing_mean_field.parquet",
-        forcing_lna=f"{RESULTS}/tables/forcing_lna.parquet",
-    log:
-        f"{RESULTS}/logs/gather_forcing.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_forcing.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FORCING.memory,
-        runtime=FORCING.runtime,
-    params:
-        job=FORCING.job,
-    shell:
-        GATHER
+        forcing=f"{TABLES}/forcing.parquet",
+        forcing_mean_field=f"{TABLES}/forcing_mean_field.parquet",
+        forcing_lna=f"{TABLES}/forcing_lna.parquet",
 
 
-EXTRA_FORCING = PLAN.figure("extra_forcing")
+module extra_forcing:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_forcing")
 
 
-rule draw_extra_forcing:
+use rule draw from extra_forcing as draw_extra_forcing with:
+    """Draw how often a periodic number of antigen-presenting cells switches a clone."""
     input:
-        forcing=rules.gather_forcing.output.forcing,
-        forcing_mean_field=rules.gather_forcing.output.forcing_mean_field,
-        forcing_lna=rules.gather_forcing.output.forcing_lna,
-        stamp=EXTRA_FORCING.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/extra_forcing.pdf",
-        png=report(f"{RESULTS}/figures/extra_forcing.png", "../report/extra_forcing.rst", "Figures"),
-    log:
-        f"{RESULTS}/logs/draw_extra_forcing.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_extra_forcing.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=EXTRA_FORCING.memory,
-        runtime=EXTRA_FORCING.runtime,
-    params:
-        job=EXTRA_FORCING.job,
-    shell:
-        DRAW
+        forcing=f"{TABLES}/forcing.parquet",
+        forcing_mean_field=f"{TABLES}/forcing_mean_field.parquet",
+        forcing_lna=f"{TABLES}/forcing_lna.parquet",
+        marker=PLAN.marker("extra_forcing"),
 
 
-# The other reading of the kicks, cut up like Figure 9.
-STRONG_KICKS = PLAN.experiment("strong_kicks")
+module strong_kicks:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.strong_kicks", section="strong_kicks")
 
 
-rule simulate_strong_kicks:
+use rule compute from strong_kicks as simulate_strong_kicks with:
+    """Simulate the depletions of Figure 9 with far fewer cells kept, in the same chunks."""
     output:
         chunk="results/chunks/strong_kicks/{task}.parquet",
-    log:
-        "results/logs/strong_kicks/{task}.log",
-    benchmark:
-        "results/benchmarks/strong_kicks/{task}.tsv"
-    group:
-        STRONG_KICKS.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=STRONG_KICKS.task_memory,
-        runtime=STRONG_KICKS.task_runtime,
-    params:
-        job=STRONG_KICKS.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_strong_kicks:
-    input:
-        chunks=expand(rules.simulate_strong_kicks.output.chunk, task=STRONG_KICKS.tasks),
-        stamp=STRONG_KICKS.stamp,
+use rule gather from strong_kicks as gather_strong_kicks with:
+    """Count how often the stronger depletions switch or destroy the clone."""
     output:
-        strong_kicks=f"{RESULTS}/tables/strong_kicks.parquet",
-    log:
-        f"{RESULTS}/logs/gather_strong_kicks.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_strong_kicks.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=STRONG_KICKS.memory,
-        runtime=STRONG_KICKS.runtime,
-    params:
-        job=STRONG_KICKS.job,
-    shell:
-        GATHER
+        strong_kicks=f"{TABLES}/strong_kicks.parquet",
 
 
-EXTRA_STRONG_KICKS = PLAN.figure("extra_strong_kicks")
+module extra_strong_kicks:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_strong_kicks")
 
 
-rule draw_extra_strong_kicks:
+use rule draw from extra_strong_kicks as draw_extra_strong_kicks with:
+    """Draw Figure 9 again for the stronger depletions."""
     input:
-        strong_kicks=rules.gather_strong_kicks.output.strong_kicks,
-        stamp=EXTRA_STRONG_KICKS.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/extra_strong_kicks.pdf",
-        png=report(
-            f"{RESULTS}/figures/extra_strong_kicks.png",
-            "../report/extra_strong_kicks.rst",
-            "Figures",
-        ),
-    log:
-        f"{RESULTS}/logs/draw_extra_strong_kicks.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_extra_strong_kicks.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=EXTRA_STRONG_KICKS.memory,
-        runtime=EXTRA_STRONG_KICKS.runtime,
-    params:
-        job=EXTRA_STRONG_KICKS.job,
-    shell:
-        DRAW
+        strong_kicks=f"{TABLES}/strong_kicks.parquet",
+        marker=PLAN.marker("extra_strong_kicks"),
 
 
-# The kicks all over phase III: a job for each tile.
-KICK_MAP = PLAN.experiment("kick_map")
+module kick_map:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.kick_map", section="kick_map")
 
 
-rule simulate_kick_map:
+use rule compute from kick_map as simulate_kick_map with:
+    """Simulate depletions all over the bistable phase III, with a job for each tile of the map."""
     output:
         chunk="results/chunks/kick_map/{task}.parquet",
-    log:
-        "results/logs/kick_map/{task}.log",
-    benchmark:
-        "results/benchmarks/kick_map/{task}.tsv"
-    group:
-        KICK_MAP.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=KICK_MAP.task_memory,
-        runtime=KICK_MAP.task_runtime,
-    params:
-        job=KICK_MAP.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_kick_map:
-    input:
-        chunks=expand(rules.simulate_kick_map.output.chunk, task=KICK_MAP.tasks),
-        stamp=KICK_MAP.stamp,
+use rule gather from kick_map as gather_kick_map with:
+    """Join the tiles into a map of where depletions switch a clone."""
     output:
-        kick_map=f"{RESULTS}/tables/kick_map.parquet",
-    log:
-        f"{RESULTS}/logs/gather_kick_map.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_kick_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=KICK_MAP.memory,
-        runtime=KICK_MAP.runtime,
-    params:
-        job=KICK_MAP.job,
-    shell:
-        GATHER
+        kick_map=f"{TABLES}/kick_map.parquet",
 
 
-EXTRA_KICK_MAP = PLAN.figure("extra_kick_map")
+module extra_kick_map:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_kick_map")
 
 
-rule draw_extra_kick_map:
+use rule draw from extra_kick_map as draw_extra_kick_map with:
+    """Draw where in phase III depletions switch a clone."""
     input:
-        kick_map=rules.gather_kick_map.output.kick_map,
-        phase_map_borders=rules.gather_phase_map.output.phase_map_borders,
-        stamp=EXTRA_KICK_MAP.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/extra_kick_map.pdf",
-        png=report(
-            f"{RESULTS}/figures/extra_kick_map.png",
-            "../report/extra_kick_map.rst",
-            "Figures",
-        ),
-    log:
-        f"{RESULTS}/logs/draw_extra_kick_map.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_extra_kick_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=EXTRA_KICK_MAP.memory,
-        runtime=EXTRA_KICK_MAP.runtime,
-    params:
-        job=EXTRA_KICK_MAP.job,
-    shell:
-        DRAW
+        kick_map=f"{TABLES}/kick_map.parquet",
+        phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
+        marker=PLAN.marker("extra_kick_map"),
 
 
-# Claims that name no point: a job for each study. They have no figure.
-REGIONS = PLAN.experiment("regions")
+module regions:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.regions", section="regions")
 
 
-rule compute_regions:
+use rule compute from regions as compute_regions with:
+    """Test the claims that name no parameter point all over their phases, with a job for each study."""
     output:
         chunk="results/chunks/regions/{task}.parquet",
-    log:
-        "results/logs/regions/{task}.log",
-    benchmark:
-        "results/benchmarks/regions/{task}.tsv"
-    group:
-        REGIONS.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=REGIONS.task_memory,
-        runtime=REGIONS.task_runtime,
-    params:
-        job=REGIONS.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_regions:
-    input:
-        chunks=expand(rules.compute_regions.output.chunk, task=REGIONS.tasks),
-        stamp=REGIONS.stamp,
+use rule gather from regions as gather_regions with:
+    """Store the studies of whole phases, which feed the verdicts and no figure."""
     output:
-        regions_rays=f"{RESULTS}/tables/regions_rays.parquet",
-        regions_scaling=f"{RESULTS}/tables/regions_scaling.parquet",
-        regions_forcing=f"{RESULTS}/tables/regions_forcing.parquet",
-        regions_cycles=f"{RESULTS}/tables/regions_cycles.parquet",
-        regions_fates=f"{RESULTS}/tables/regions_fates.parquet",
-    log:
-        f"{RESULTS}/logs/gather_regions.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_regions.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=REGIONS.memory,
-        runtime=REGIONS.runtime,
-    params:
-        job=REGIONS.job,
-    shell:
-        GATHER
+        regions_rays=f"{TABLES}/regions_rays.parquet",
+        regions_scaling=f"{TABLES}/regions_scaling.parquet",
+        regions_forcing=f"{TABLES}/regions_forcing.parquet",
+        regions_cycles=f"{TABLES}/regions_cycles.parquet",
+        regions_fates=f"{TABLES}/regions_fates.parquet",
 
 
-# The island of the swapped ESA: a job for each tile of its map, and for each chunk of runs.
-ISLAND = PLAN.experiment("island")
+module island:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.island", section="island")
 
 
-rule compute_island:
+use rule compute from island as compute_island with:
+    """Map the tolerant island of the paper's Figure 8 and simulate runs in it, in tiles and chunks."""
     output:
         chunk="results/chunks/island/{task}.parquet",
-    log:
-        "results/logs/island/{task}.log",
-    benchmark:
-        "results/benchmarks/island/{task}.tsv"
-    group:
-        ISLAND.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=ISLAND.task_memory,
-        runtime=ISLAND.task_runtime,
-    params:
-        job=ISLAND.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_island:
-    input:
-        chunks=expand(rules.compute_island.output.chunk, task=ISLAND.tasks),
-        stamp=ISLAND.stamp,
+use rule gather from island as gather_island with:
+    """Join the map of the island and the fates of the runs in it."""
     output:
-        island_map=f"{RESULTS}/tables/island_map.parquet",
-        island_borders=f"{RESULTS}/tables/island_borders.parquet",
-        island_runs=f"{RESULTS}/tables/island_runs.parquet",
-        island_run=f"{RESULTS}/tables/island_run.parquet",
-    log:
-        f"{RESULTS}/logs/gather_island.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_island.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=ISLAND.memory,
-        runtime=ISLAND.runtime,
-    params:
-        job=ISLAND.job,
-    shell:
-        GATHER
+        island_map=f"{TABLES}/island_map.parquet",
+        island_borders=f"{TABLES}/island_borders.parquet",
+        island_runs=f"{TABLES}/island_runs.parquet",
+        island_run=f"{TABLES}/island_run.parquet",
 
 
-EXTRA_SWAPPED_ESA = PLAN.figure("extra_swapped_esa")
+module extra_swapped_esa:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_swapped_esa")
 
 
-rule draw_extra_swapped_esa:
+use rule draw from extra_swapped_esa as draw_extra_swapped_esa with:
+    """Draw the island of Figure 8 beside the correct formula and simulated runs."""
     input:
-        island_map=rules.gather_island.output.island_map,
-        island_borders=rules.gather_island.output.island_borders,
-        island_runs=rules.gather_island.output.island_runs,
-        island_run=rules.gather_island.output.island_run,
-        stamp=EXTRA_SWAPPED_ESA.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/extra_swapped_esa.pdf",
-        png=report(
-            f"{RESULTS}/figures/extra_swapped_esa.png",
-            "../report/extra_swapped_esa.rst",
-            "Figures",
-        ),
-    log:
-        f"{RESULTS}/logs/draw_extra_swapped_esa.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_extra_swapped_esa.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=EXTRA_SWAPPED_ESA.memory,
-        runtime=EXTRA_SWAPPED_ESA.runtime,
-    params:
-        job=EXTRA_SWAPPED_ESA.job,
-    shell:
-        DRAW
+        island_map=f"{TABLES}/island_map.parquet",
+        island_borders=f"{TABLES}/island_borders.parquet",
+        island_runs=f"{TABLES}/island_runs.parquet",
+        island_run=f"{TABLES}/island_run.parquet",
+        marker=PLAN.marker("extra_swapped_esa"),
 
 
-# Lifetimes: for each point and size, a master equation and a job for each chunk of runs.
-LIFETIMES = PLAN.experiment("lifetimes")
+module lifetimes:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.lifetimes", section="lifetimes")
 
 
-rule compute_lifetimes:
+use rule compute from lifetimes as compute_lifetimes with:
+    """Solve and simulate how long tolerance lasts, with jobs for each parameter point and clone size."""
     output:
         chunk="results/chunks/lifetimes/{task}.parquet",
-    log:
-        "results/logs/lifetimes/{task}.log",
-    benchmark:
-        "results/benchmarks/lifetimes/{task}.tsv"
     priority: 1
-    group:
-        LIFETIMES.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=LIFETIMES.task_memory,
-        runtime=LIFETIMES.task_runtime,
-    params:
-        job=LIFETIMES.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_lifetimes:
-    input:
-        chunks=expand(rules.compute_lifetimes.output.chunk, task=LIFETIMES.tasks),
-        stamp=LIFETIMES.stamp,
+use rule gather from lifetimes as gather_lifetimes with:
+    """Put the exact and the simulated lifetimes side by side, and extrapolate to larger clones."""
     output:
-        lifetimes_exact=f"{RESULTS}/tables/lifetimes_exact.parquet",
-        lifetimes_simulated=f"{RESULTS}/tables/lifetimes_simulated.parquet",
-        lifetimes_extrapolated=f"{RESULTS}/tables/lifetimes_extrapolated.parquet",
-    log:
-        f"{RESULTS}/logs/gather_lifetimes.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_lifetimes.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=LIFETIMES.memory,
-        runtime=LIFETIMES.runtime,
-    params:
-        job=LIFETIMES.job,
-    shell:
-        GATHER
+        lifetimes_exact=f"{TABLES}/lifetimes_exact.parquet",
+        lifetimes_simulated=f"{TABLES}/lifetimes_simulated.parquet",
+        lifetimes_extrapolated=f"{TABLES}/lifetimes_extrapolated.parquet",
 
 
-EXTRA_LIFETIMES = PLAN.figure("extra_lifetimes")
+module extra_lifetimes:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_lifetimes")
 
 
-rule draw_extra_lifetimes:
+use rule draw from extra_lifetimes as draw_extra_lifetimes with:
+    """Draw how long tolerance lasts against the size of the clone."""
     input:
-        lifetimes_exact=rules.gather_lifetimes.output.lifetimes_exact,
-        lifetimes_simulated=rules.gather_lifetimes.output.lifetimes_simulated,
-        lifetimes_extrapolated=rules.gather_lifetimes.output.lifetimes_extrapolated,
-        stamp=EXTRA_LIFETIMES.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/extra_lifetimes.pdf",
-        png=report(
-            f"{RESULTS}/figures/extra_lifetimes.png", "../report/extra_lifetimes.rst", "Figures"
-        ),
-    log:
-        f"{RESULTS}/logs/draw_extra_lifetimes.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_extra_lifetimes.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=EXTRA_LIFETIMES.memory,
-        runtime=EXTRA_LIFETIMES.runtime,
-    params:
-        job=EXTRA_LIFETIMES.job,
-    shell:
-        DRAW
+        lifetimes_exact=f"{TABLES}/lifetimes_exact.parquet",
+        lifetimes_simulated=f"{TABLES}/lifetimes_simulated.parquet",
+        lifetimes_extrapolated=f"{TABLES}/lifetimes_extrapolated.parquet",
+        marker=PLAN.marker("extra_lifetimes"),
 
 
-# The simulated map: a job for each size, band of rows and chunk of runs.
-FATE_MAP = PLAN.experiment("fate_map")
+module fate_map:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.fate_map", section="fate_map")
 
 
-rule simulate_fate_map:
+use rule compute from fate_map as simulate_fate_map with:
+    """Simulate tolerant clones all over the map, with a job for each size, band of rows and chunk of runs."""
     output:
         chunk="results/chunks/fate_map/{task}.parquet",
-    log:
-        "results/logs/fate_map/{task}.log",
-    benchmark:
-        "results/benchmarks/fate_map/{task}.tsv"
     priority: 1
-    group:
-        FATE_MAP.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FATE_MAP.task_memory,
-        runtime=FATE_MAP.task_runtime,
-    params:
-        job=FATE_MAP.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_fate_map:
-    input:
-        chunks=expand(rules.simulate_fate_map.output.chunk, task=FATE_MAP.tasks),
-        stamp=FATE_MAP.stamp,
+use rule gather from fate_map as gather_fate_map with:
+    """Count the fates of the clones in each cell, and score how well each theory predicts them."""
     output:
-        fate_map=f"{RESULTS}/tables/fate_map.parquet",
-        fate_map_scores=f"{RESULTS}/tables/fate_map_scores.parquet",
-        fate_map_esa=f"{RESULTS}/tables/fate_map_esa.parquet",
-    log:
-        f"{RESULTS}/logs/gather_fate_map.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_fate_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FATE_MAP.memory,
-        runtime=FATE_MAP.runtime,
-    params:
-        job=FATE_MAP.job,
-    shell:
-        GATHER
+        fate_map=f"{TABLES}/fate_map.parquet",
+        fate_map_scores=f"{TABLES}/fate_map_scores.parquet",
+        fate_map_esa=f"{TABLES}/fate_map_esa.parquet",
 
 
-# The map of cycles: a job for each band of rows.
-CYCLE_MAP = PLAN.experiment("cycle_map")
+module cycle_map:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.cycle_map", section="cycle_map")
 
 
-rule classify_cycle_map:
+use rule compute from cycle_map as classify_cycle_map with:
+    """Find where the rate equations have a stable cycle, with a job for each band of rows."""
     output:
         chunk="results/chunks/cycle_map/{task}.parquet",
-    log:
-        "results/logs/cycle_map/{task}.log",
-    benchmark:
-        "results/benchmarks/cycle_map/{task}.tsv"
-    group:
-        CYCLE_MAP.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=CYCLE_MAP.task_memory,
-        runtime=CYCLE_MAP.task_runtime,
-    params:
-        job=CYCLE_MAP.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_cycle_map:
-    input:
-        chunks=expand(rules.classify_cycle_map.output.chunk, task=CYCLE_MAP.tasks),
-        stamp=CYCLE_MAP.stamp,
+use rule gather from cycle_map as gather_cycle_map with:
+    """Join the bands into the map of stable cycles."""
     output:
-        cycle_map=f"{RESULTS}/tables/cycle_map.parquet",
-    log:
-        f"{RESULTS}/logs/gather_cycle_map.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_cycle_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=CYCLE_MAP.memory,
-        runtime=CYCLE_MAP.runtime,
-    params:
-        job=CYCLE_MAP.job,
-    shell:
-        GATHER
+        cycle_map=f"{TABLES}/cycle_map.parquet",
 
 
-EXTRA_FATE_MAP = PLAN.figure("extra_fate_map")
+module extra_fate_map:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_fate_map")
 
 
-rule draw_extra_fate_map:
+use rule draw from extra_fate_map as draw_extra_fate_map with:
+    """Draw the simulated phase map under the borders of the theories."""
     input:
-        fate_map=rules.gather_fate_map.output.fate_map,
-        fate_map_scores=rules.gather_fate_map.output.fate_map_scores,
-        fate_map_esa=rules.gather_fate_map.output.fate_map_esa,
-        cycle_map=rules.gather_cycle_map.output.cycle_map,
-        phase_map_borders=rules.gather_phase_map.output.phase_map_borders,
-        stamp=EXTRA_FATE_MAP.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/extra_fate_map.pdf",
-        png=report(
-            f"{RESULTS}/figures/extra_fate_map.png", "../report/extra_fate_map.rst", "Figures"
-        ),
-    log:
-        f"{RESULTS}/logs/draw_extra_fate_map.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_extra_fate_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=EXTRA_FATE_MAP.memory,
-        runtime=EXTRA_FATE_MAP.runtime,
-    params:
-        job=EXTRA_FATE_MAP.job,
-    shell:
-        DRAW
+        fate_map=f"{TABLES}/fate_map.parquet",
+        fate_map_scores=f"{TABLES}/fate_map_scores.parquet",
+        fate_map_esa=f"{TABLES}/fate_map_esa.parquet",
+        cycle_map=f"{TABLES}/cycle_map.parquet",
+        phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
+        marker=PLAN.marker("extra_fate_map"),
 
 
-# Controls for single claims: a job for each. They feed the verdicts, and no figure.
-CONTROLS = PLAN.experiment("controls")
+module controls:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.controls", section="controls")
 
 
-rule compute_controls:
+use rule compute from controls as compute_controls with:
+    """Make the small calculations that each test one statement of the paper, with a job for each."""
     output:
         chunk="results/chunks/controls/{task}.parquet",
-    log:
-        "results/logs/controls/{task}.log",
-    benchmark:
-        "results/benchmarks/controls/{task}.tsv"
-    group:
-        CONTROLS.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=CONTROLS.task_memory,
-        runtime=CONTROLS.task_runtime,
-    params:
-        job=CONTROLS.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_controls:
-    input:
-        chunks=expand(rules.compute_controls.output.chunk, task=CONTROLS.tasks),
-        stamp=CONTROLS.stamp,
+use rule gather from controls as gather_controls with:
+    """Store the control calculations, which feed the verdicts and no figure."""
     output:
-        controls_scans=f"{RESULTS}/tables/controls_scans.parquet",
-        controls_scaling=f"{RESULTS}/tables/controls_scaling.parquet",
-        controls_formulas=f"{RESULTS}/tables/controls_formulas.parquet",
-        controls_rounding=f"{RESULTS}/tables/controls_rounding.parquet",
-    log:
-        f"{RESULTS}/logs/gather_controls.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_controls.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=CONTROLS.memory,
-        runtime=CONTROLS.runtime,
-    params:
-        job=CONTROLS.job,
-    shell:
-        GATHER
+        controls_scans=f"{TABLES}/controls_scans.parquet",
+        controls_scaling=f"{TABLES}/controls_scaling.parquet",
+        controls_formulas=f"{TABLES}/controls_formulas.parquet",
+        controls_rounding=f"{TABLES}/controls_rounding.parquet",
 
 
-# Where each phase exists at all: one job. It feeds the comparison of scenarios.
-ATLAS = PLAN.experiment("atlas")
+module atlas:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.atlas", section="atlas")
 
 
-rule classify_atlas:
+use rule compute from atlas as classify_atlas with:
+    """Search a very wide range of division rates for the phases that the model has at all."""
     output:
         chunk="results/chunks/atlas/{task}.parquet",
-    log:
-        "results/logs/atlas/{task}.log",
-    benchmark:
-        "results/benchmarks/atlas/{task}.tsv"
-    group:
-        ATLAS.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=ATLAS.task_memory,
-        runtime=ATLAS.task_runtime,
-    params:
-        job=ATLAS.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_atlas:
-    input:
-        chunks=expand(rules.classify_atlas.output.chunk, task=ATLAS.tasks),
-        stamp=ATLAS.stamp,
+use rule gather from atlas as gather_atlas with:
+    """Store where each phase exists, for the comparison of scenarios."""
     output:
-        atlas=f"{RESULTS}/tables/atlas.parquet",
-    log:
-        f"{RESULTS}/logs/gather_atlas.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_atlas.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=ATLAS.memory,
-        runtime=ATLAS.runtime,
-    params:
-        job=ATLAS.job,
-    shell:
-        GATHER
+        atlas=f"{TABLES}/atlas.parquet",

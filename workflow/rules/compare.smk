@@ -1,12 +1,11 @@
 # Scenarios side by side. Their chunks come from the rules of paper.smk and beyond.smk, so what they
 # have in common is computed once.
 SCENARIO = f"{RESULTS}/scenarios/{{scenario}}"
+COMPARED = ("phase_map", "atlas", "perturbation", "spectrum")
 
 
-rule gather_scenario_phase_map:
-    input:
-        chunks=expand(rules.classify_phase_map.output.chunk, task=PHASE_MAP.tasks),
-        stamp=PHASE_MAP.stamp,
+use rule gather from phase_map as gather_scenario_phase_map with:
+    """Gather the phase map of one scenario."""
     output:
         phase_map=f"{SCENARIO}/tables/phase_map.parquet",
         phase_map_borders=f"{SCENARIO}/tables/phase_map_borders.parquet",
@@ -14,145 +13,71 @@ rule gather_scenario_phase_map:
         f"{SCENARIO}/logs/gather_phase_map.log",
     benchmark:
         f"{SCENARIO}/benchmarks/gather_phase_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PHASE_MAP.memory,
-        runtime=PHASE_MAP.runtime,
-    params:
-        job=PHASE_MAP.job,
-    shell:
-        GATHER
 
 
-rule gather_scenario_atlas:
-    input:
-        chunks=expand(rules.classify_atlas.output.chunk, task=ATLAS.tasks),
-        stamp=ATLAS.stamp,
+use rule gather from atlas as gather_scenario_atlas with:
+    """Gather the search for phases of one scenario."""
     output:
         atlas=f"{SCENARIO}/tables/atlas.parquet",
     log:
         f"{SCENARIO}/logs/gather_atlas.log",
     benchmark:
         f"{SCENARIO}/benchmarks/gather_atlas.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=ATLAS.memory,
-        runtime=ATLAS.runtime,
-    params:
-        job=ATLAS.job,
-    shell:
-        GATHER
 
 
-rule gather_scenario_perturbation:
-    input:
-        chunks=expand(rules.simulate_perturbation.output.chunk, task=PERTURBATION.tasks),
-        stamp=PERTURBATION.stamp,
+use rule gather from perturbation as gather_scenario_perturbation with:
+    """Gather the switching probabilities of one scenario."""
     output:
         perturbation=f"{SCENARIO}/tables/perturbation.parquet",
     log:
         f"{SCENARIO}/logs/gather_perturbation.log",
     benchmark:
         f"{SCENARIO}/benchmarks/gather_perturbation.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PERTURBATION.memory,
-        runtime=PERTURBATION.runtime,
-    params:
-        job=PERTURBATION.job,
-    shell:
-        GATHER
 
 
-rule gather_scenario_spectrum:
-    input:
-        chunks=expand(rules.simulate_spectrum.output.chunk, task=SPECTRUM.tasks),
-        stamp=SPECTRUM.stamp,
+use rule gather from spectrum as gather_scenario_spectrum with:
+    """Gather the power spectrum of one scenario."""
     output:
         spectrum=f"{SCENARIO}/tables/spectrum.parquet",
     log:
         f"{SCENARIO}/logs/gather_spectrum.log",
     benchmark:
         f"{SCENARIO}/benchmarks/gather_spectrum.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=SPECTRUM.memory,
-        runtime=SPECTRUM.runtime,
-    params:
-        job=SPECTRUM.job,
-    shell:
-        GATHER
 
 
-COMPARISON = PLAN.comparison(PHASE_MAP, ATLAS, PERTURBATION, SPECTRUM)
+module comparison:
+    snakefile:
+        "templates/summary.smk"
+    config:
+        PLAN.comparison("crossreg.experiments.comparison", *COMPARED)
 
 
-rule gather_compare:
+use rule summarise from comparison as gather_compare with:
+    """Put the results of all scenarios, from the config's `scenarios` and `sweep`, into shared tables."""
     input:
-        stamp=COMPARISON.stamp,
-        maps=expand(rules.gather_scenario_phase_map.output, scenario=PHASE_MAP.scenarios),
-        atlases=expand(rules.gather_scenario_atlas.output, scenario=ATLAS.scenarios),
-        kicks=expand(rules.gather_scenario_perturbation.output, scenario=PERTURBATION.scenarios),
-        spectra=expand(rules.gather_scenario_spectrum.output, scenario=SPECTRUM.scenarios),
+        marker=PLAN.marker("compare"),
+        tables=PLAN.scenario_tables,
     output:
-        compare=f"{RESULTS}/tables/compare.parquet",
-        compare_maps=f"{RESULTS}/tables/compare_maps.parquet",
-        compare_borders=f"{RESULTS}/tables/compare_borders.parquet",
-        compare_switching=f"{RESULTS}/tables/compare_switching.parquet",
-        compare_spectra=f"{RESULTS}/tables/compare_spectra.parquet",
-    log:
-        f"{RESULTS}/logs/gather_compare.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_compare.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=COMPARISON.memory,
-        runtime=COMPARISON.runtime,
-    params:
-        job=COMPARISON.job,
-    shell:
-        COMPARE
+        compare=f"{TABLES}/compare.parquet",
+        compare_maps=f"{TABLES}/compare_maps.parquet",
+        compare_borders=f"{TABLES}/compare_borders.parquet",
+        compare_switching=f"{TABLES}/compare_switching.parquet",
+        compare_spectra=f"{TABLES}/compare_spectra.parquet",
 
 
-EXTRA_COMPARE = PLAN.figure("extra_compare")
+module extra_compare:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_compare")
 
 
-rule draw_extra_compare:
+use rule draw from extra_compare as draw_extra_compare with:
+    """Draw the scenarios side by side."""
     input:
-        compare=rules.gather_compare.output.compare,
-        compare_maps=rules.gather_compare.output.compare_maps,
-        compare_borders=rules.gather_compare.output.compare_borders,
-        compare_switching=rules.gather_compare.output.compare_switching,
-        compare_spectra=rules.gather_compare.output.compare_spectra,
-        stamp=EXTRA_COMPARE.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/extra_compare.pdf",
-        png=report(
-            f"{RESULTS}/figures/extra_compare.png",
-            "../report/extra_compare.rst",
-            "Figures",
-        ),
-    log:
-        f"{RESULTS}/logs/draw_extra_compare.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_extra_compare.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=EXTRA_COMPARE.memory,
-        runtime=EXTRA_COMPARE.runtime,
-    params:
-        job=EXTRA_COMPARE.job,
-    shell:
-        DRAW
+        compare=f"{TABLES}/compare.parquet",
+        compare_maps=f"{TABLES}/compare_maps.parquet",
+        compare_borders=f"{TABLES}/compare_borders.parquet",
+        compare_switching=f"{TABLES}/compare_switching.parquet",
+        compare_spectra=f"{TABLES}/compare_spectra.parquet",
+        marker=PLAN.marker("extra_compare"),

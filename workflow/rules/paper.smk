@@ -1,678 +1,320 @@
 # The paper's ten figures, in their order, each after the experiments that feed it.
+# templates/README.md explains how to read these rules.
 
-FIG01 = PLAN.figure("fig01_mechanism")
+
+module fig01_mechanism:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig01_mechanism")
 
 
-rule draw_fig01_mechanism:
+use rule draw from fig01_mechanism as draw_fig01_mechanism with:
+    """Draw Figure 1, which shows who divides on an antigen-presenting cell."""
     input:
-        stamp=FIG01.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig01_mechanism.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig01_mechanism.png", "../report/fig01_mechanism.rst", "Figures"
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig01_mechanism.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig01_mechanism.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG01.memory,
-        runtime=FIG01.runtime,
-    params:
-        job=FIG01.job,
-    shell:
-        DRAW
+        marker=PLAN.marker("fig01_mechanism"),
 
 
-FIG02 = PLAN.figure("fig02_reactions")
+module fig02_reactions:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig02_reactions")
 
 
-rule draw_fig02_reactions:
+use rule draw from fig02_reactions as draw_fig02_reactions with:
+    """Draw Figure 2, the four events of the model and their rates."""
     input:
-        stamp=FIG02.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig02_reactions.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig02_reactions.png", "../report/fig02_reactions.rst", "Figures"
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig02_reactions.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig02_reactions.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG02.memory,
-        runtime=FIG02.runtime,
-    params:
-        job=FIG02.job,
-    shell:
-        DRAW
+        marker=PLAN.marker("fig02_reactions"),
 
 
-# The phase map: a job for each band of rows, and one for the border curves.
-PHASE_MAP = PLAN.experiment("phase_map")
+module phase_map:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.paper.phase_map", section="phase_map")
 
 
-rule classify_phase_map:
+use rule compute from phase_map as classify_phase_map with:
+    """Find the phase of each cell of the map, with a job for each band of rows and one for the borders."""
     output:
         chunk="results/chunks/phase_map/{task}.parquet",
-    log:
-        "results/logs/phase_map/{task}.log",
-    benchmark:
-        "results/benchmarks/phase_map/{task}.tsv"
     priority: 2  # the maps need no simulator, which may still be compiling
-    group:
-        PHASE_MAP.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PHASE_MAP.task_memory,
-        runtime=PHASE_MAP.task_runtime,
-    params:
-        job=PHASE_MAP.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_phase_map:
-    input:
-        chunks=expand(rules.classify_phase_map.output.chunk, task=PHASE_MAP.tasks),
-        stamp=PHASE_MAP.stamp,
+use rule gather from phase_map as gather_phase_map with:
+    """Join the bands into the phase map and its borders."""
     output:
-        phase_map=f"{RESULTS}/tables/phase_map.parquet",
-        phase_map_borders=f"{RESULTS}/tables/phase_map_borders.parquet",
-    log:
-        f"{RESULTS}/logs/gather_phase_map.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_phase_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PHASE_MAP.memory,
-        runtime=PHASE_MAP.runtime,
-    params:
-        job=PHASE_MAP.job,
-    shell:
-        GATHER
+        phase_map=f"{TABLES}/phase_map.parquet",
+        phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
 
 
-# Its wide view, cut up in the same way.
-PHASE_MAP_WIDE = PLAN.experiment("phase_map_wide")
+module phase_map_wide:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.paper.phase_map_wide", section="phase_map_wide")
 
 
-rule classify_phase_map_wide:
+use rule compute from phase_map_wide as classify_phase_map_wide with:
+    """Find the phases over a wider range of division rates, with a job for each band of rows."""
     output:
         chunk="results/chunks/phase_map_wide/{task}.parquet",
-    log:
-        "results/logs/phase_map_wide/{task}.log",
-    benchmark:
-        "results/benchmarks/phase_map_wide/{task}.tsv"
     priority: 2
-    group:
-        PHASE_MAP_WIDE.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PHASE_MAP_WIDE.task_memory,
-        runtime=PHASE_MAP_WIDE.task_runtime,
-    params:
-        job=PHASE_MAP_WIDE.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_phase_map_wide:
-    input:
-        chunks=expand(rules.classify_phase_map_wide.output.chunk, task=PHASE_MAP_WIDE.tasks),
-        stamp=PHASE_MAP_WIDE.stamp,
+use rule gather from phase_map_wide as gather_phase_map_wide with:
+    """Join the bands into the wide phase map and its borders."""
     output:
-        phase_map_wide=f"{RESULTS}/tables/phase_map_wide.parquet",
-        phase_map_wide_borders=f"{RESULTS}/tables/phase_map_wide_borders.parquet",
-    log:
-        f"{RESULTS}/logs/gather_phase_map_wide.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_phase_map_wide.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PHASE_MAP_WIDE.memory,
-        runtime=PHASE_MAP_WIDE.runtime,
-    params:
-        job=PHASE_MAP_WIDE.job,
-    shell:
-        GATHER
+        phase_map_wide=f"{TABLES}/phase_map_wide.parquet",
+        phase_map_wide_borders=f"{TABLES}/phase_map_wide_borders.parquet",
 
 
-# The rays of growing a: one job.
-RAYS = PLAN.experiment("rays")
+module rays:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.paper.rays", section="rays")
 
 
-rule classify_rays:
+use rule compute from rays as classify_rays with:
+    """Find the phases that a clone passes through as the number of antigen-presenting cells grows."""
     output:
         chunk="results/chunks/rays/{task}.parquet",
-    log:
-        "results/logs/rays/{task}.log",
-    benchmark:
-        "results/benchmarks/rays/{task}.tsv"
-    group:
-        RAYS.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=RAYS.task_memory,
-        runtime=RAYS.task_runtime,
-    params:
-        job=RAYS.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_rays:
-    input:
-        chunks=expand(rules.classify_rays.output.chunk, task=RAYS.tasks),
-        stamp=RAYS.stamp,
+use rule gather from rays as gather_rays with:
+    """Store the phases along each ray of growing antigen presentation."""
     output:
-        rays=f"{RESULTS}/tables/rays.parquet",
-    log:
-        f"{RESULTS}/logs/gather_rays.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_rays.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=RAYS.memory,
-        runtime=RAYS.runtime,
-    params:
-        job=RAYS.job,
-    shell:
-        GATHER
+        rays=f"{TABLES}/rays.parquet",
 
 
-FIG03 = PLAN.figure("fig03_phase_map")
+module fig03_phase_map:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig03_phase_map")
 
 
-rule draw_fig03_phase_map:
+use rule draw from fig03_phase_map as draw_fig03_phase_map with:
+    """Draw Figure 3, the phases that the rate equations predict."""
     input:
-        phase_map=rules.gather_phase_map.output.phase_map,
-        phase_map_borders=rules.gather_phase_map.output.phase_map_borders,
-        phase_map_wide=rules.gather_phase_map_wide.output.phase_map_wide,
-        phase_map_wide_borders=rules.gather_phase_map_wide.output.phase_map_wide_borders,
-        rays=rules.gather_rays.output.rays,
-        stamp=FIG03.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig03_phase_map.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig03_phase_map.png", "../report/fig03_phase_map.rst", "Figures"
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig03_phase_map.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig03_phase_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG03.memory,
-        runtime=FIG03.runtime,
-    params:
-        job=FIG03.job,
-    shell:
-        DRAW
+        phase_map=f"{TABLES}/phase_map.parquet",
+        phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
+        phase_map_wide=f"{TABLES}/phase_map_wide.parquet",
+        phase_map_wide_borders=f"{TABLES}/phase_map_wide_borders.parquet",
+        rays=f"{TABLES}/rays.parquet",
+        marker=PLAN.marker("fig03_phase_map"),
 
 
-# The limit cycle: a job for the mean field, and one for the run.
-CYCLE = PLAN.experiment("cycle")
+module cycle:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.paper.cycle", section="cycle")
 
 
-rule follow_cycle:
+use rule compute from cycle as follow_cycle with:
+    """Follow the limit cycle, with one job for the rate equations and one for a stochastic run."""
     output:
         chunk="results/chunks/cycle/{task}.parquet",
-    log:
-        "results/logs/cycle/{task}.log",
-    benchmark:
-        "results/benchmarks/cycle/{task}.tsv"
-    group:
-        CYCLE.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=CYCLE.task_memory,
-        runtime=CYCLE.task_runtime,
-    params:
-        job=CYCLE.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_cycle:
-    input:
-        chunks=expand(rules.follow_cycle.output.chunk, task=CYCLE.tasks),
-        stamp=CYCLE.stamp,
+use rule gather from cycle as gather_cycle with:
+    """Store the limit cycle, the approach to it and the stochastic run."""
     output:
-        cycle_ode=f"{RESULTS}/tables/cycle_ode.parquet",
-        cycle_orbit=f"{RESULTS}/tables/cycle_orbit.parquet",
-        cycle_run=f"{RESULTS}/tables/cycle_run.parquet",
-        cycle_fixed_points=f"{RESULTS}/tables/cycle_fixed_points.parquet",
-    log:
-        f"{RESULTS}/logs/gather_cycle.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_cycle.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=CYCLE.memory,
-        runtime=CYCLE.runtime,
-    params:
-        job=CYCLE.job,
-    shell:
-        GATHER
+        cycle_ode=f"{TABLES}/cycle_ode.parquet",
+        cycle_orbit=f"{TABLES}/cycle_orbit.parquet",
+        cycle_run=f"{TABLES}/cycle_run.parquet",
+        cycle_fixed_points=f"{TABLES}/cycle_fixed_points.parquet",
 
 
-FIG04 = PLAN.figure("fig04_limit_cycle")
+module fig04_limit_cycle:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig04_limit_cycle")
 
 
-rule draw_fig04_limit_cycle:
+use rule draw from fig04_limit_cycle as draw_fig04_limit_cycle with:
+    """Draw Figure 4, the limit cycle."""
     input:
-        cycle_ode=rules.gather_cycle.output.cycle_ode,
-        cycle_orbit=rules.gather_cycle.output.cycle_orbit,
-        cycle_fixed_points=rules.gather_cycle.output.cycle_fixed_points,
-        stamp=FIG04.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig04_limit_cycle.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig04_limit_cycle.png",
-            "../report/fig04_limit_cycle.rst",
-            "Figures",
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig04_limit_cycle.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig04_limit_cycle.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG04.memory,
-        runtime=FIG04.runtime,
-    params:
-        job=FIG04.job,
-    shell:
-        DRAW
+        cycle_ode=f"{TABLES}/cycle_ode.parquet",
+        cycle_orbit=f"{TABLES}/cycle_orbit.parquet",
+        cycle_fixed_points=f"{TABLES}/cycle_fixed_points.parquet",
+        marker=PLAN.marker("fig04_limit_cycle"),
 
 
-# Sample runs: a job for each point.
-SAMPLE_RUNS = PLAN.experiment("sample_runs")
+module sample_runs:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.paper.sample_runs", section="sample_runs")
 
 
-rule simulate_sample_runs:
+use rule compute from sample_runs as simulate_sample_runs with:
+    """Simulate one run at each of a few parameter points, with a job for each point."""
     output:
         chunk="results/chunks/sample_runs/{task}.parquet",
-    log:
-        "results/logs/sample_runs/{task}.log",
-    benchmark:
-        "results/benchmarks/sample_runs/{task}.tsv"
-    group:
-        SAMPLE_RUNS.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=SAMPLE_RUNS.task_memory,
-        runtime=SAMPLE_RUNS.task_runtime,
-    params:
-        job=SAMPLE_RUNS.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_sample_runs:
-    input:
-        chunks=expand(rules.simulate_sample_runs.output.chunk, task=SAMPLE_RUNS.tasks),
-        stamp=SAMPLE_RUNS.stamp,
+use rule gather from sample_runs as gather_sample_runs with:
+    """Store the sample runs with the fixed points that they stay near."""
     output:
-        sample_runs=f"{RESULTS}/tables/sample_runs.parquet",
-        sample_runs_fixed_points=f"{RESULTS}/tables/sample_runs_fixed_points.parquet",
-    log:
-        f"{RESULTS}/logs/gather_sample_runs.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_sample_runs.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=SAMPLE_RUNS.memory,
-        runtime=SAMPLE_RUNS.runtime,
-    params:
-        job=SAMPLE_RUNS.job,
-    shell:
-        GATHER
+        sample_runs=f"{TABLES}/sample_runs.parquet",
+        sample_runs_fixed_points=f"{TABLES}/sample_runs_fixed_points.parquet",
 
 
-FIG05 = PLAN.figure("fig05_sample_runs")
+module fig05_sample_runs:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig05_sample_runs")
 
 
-rule draw_fig05_sample_runs:
+use rule draw from fig05_sample_runs as draw_fig05_sample_runs with:
+    """Draw Figure 5, one stochastic run in each of several phases."""
     input:
-        sample_runs=rules.gather_sample_runs.output.sample_runs,
-        sample_runs_fixed_points=rules.gather_sample_runs.output.sample_runs_fixed_points,
-        stamp=FIG05.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig05_sample_runs.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig05_sample_runs.png",
-            "../report/fig05_sample_runs.rst",
-            "Figures",
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig05_sample_runs.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig05_sample_runs.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG05.memory,
-        runtime=FIG05.runtime,
-    params:
-        job=FIG05.job,
-    shell:
-        DRAW
+        sample_runs=f"{TABLES}/sample_runs.parquet",
+        sample_runs_fixed_points=f"{TABLES}/sample_runs_fixed_points.parquet",
+        marker=PLAN.marker("fig05_sample_runs"),
 
 
-FIG06 = PLAN.figure("fig06_cycle_run")
+module fig06_cycle_run:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig06_cycle_run")
 
 
-rule draw_fig06_cycle_run:
+use rule draw from fig06_cycle_run as draw_fig06_cycle_run with:
+    """Draw Figure 6, a stochastic run beside the limit cycle."""
     input:
-        cycle_ode=rules.gather_cycle.output.cycle_ode,
-        cycle_run=rules.gather_cycle.output.cycle_run,
-        cycle_fixed_points=rules.gather_cycle.output.cycle_fixed_points,
-        stamp=FIG06.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig06_cycle_run.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig06_cycle_run.png", "../report/fig06_cycle_run.rst", "Figures"
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig06_cycle_run.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig06_cycle_run.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG06.memory,
-        runtime=FIG06.runtime,
-    params:
-        job=FIG06.job,
-    shell:
-        DRAW
+        cycle_ode=f"{TABLES}/cycle_ode.parquet",
+        cycle_run=f"{TABLES}/cycle_run.parquet",
+        cycle_fixed_points=f"{TABLES}/cycle_fixed_points.parquet",
+        marker=PLAN.marker("fig06_cycle_run"),
 
 
-# Escape from tolerance: a job for each chunk of runs, and one for the run that is shown.
-ESCAPE = PLAN.experiment("escape")
+module escape:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.paper.escape", section="escape")
 
 
-rule simulate_escape:
+use rule compute from escape as simulate_escape with:
+    """Simulate tolerant clones until a cell type dies out, with a job for each chunk of runs."""
     output:
         chunk="results/chunks/escape/{task}.parquet",
-    log:
-        "results/logs/escape/{task}.log",
-    benchmark:
-        "results/benchmarks/escape/{task}.tsv"
     priority: 1  # a long job that came last would leave cores idle
-    group:
-        ESCAPE.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=ESCAPE.task_memory,
-        runtime=ESCAPE.task_runtime,
-    params:
-        job=ESCAPE.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_escape:
-    input:
-        chunks=expand(rules.simulate_escape.output.chunk, task=ESCAPE.tasks),
-        stamp=ESCAPE.stamp,
+use rule gather from escape as gather_escape with:
+    """Collect the times at which tolerant clones lose a cell type, and their mean."""
     output:
-        escape_run=f"{RESULTS}/tables/escape_run.parquet",
-        escape_fixed_points=f"{RESULTS}/tables/escape_fixed_points.parquet",
-        escape_times=f"{RESULTS}/tables/escape_times.parquet",
-        escape_summary=f"{RESULTS}/tables/escape_summary.parquet",
-    log:
-        f"{RESULTS}/logs/gather_escape.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_escape.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=ESCAPE.memory,
-        runtime=ESCAPE.runtime,
-    params:
-        job=ESCAPE.job,
-    shell:
-        GATHER
+        escape_run=f"{TABLES}/escape_run.parquet",
+        escape_fixed_points=f"{TABLES}/escape_fixed_points.parquet",
+        escape_times=f"{TABLES}/escape_times.parquet",
+        escape_summary=f"{TABLES}/escape_summary.parquet",
 
 
-FIG07 = PLAN.figure("fig07_escape")
+module fig07_escape:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig07_escape")
 
 
-rule draw_fig07_escape:
+use rule draw from fig07_escape as draw_fig07_escape with:
+    """Draw Figure 7, a clone that escapes from tolerance by chance."""
     input:
-        escape_run=rules.gather_escape.output.escape_run,
-        escape_fixed_points=rules.gather_escape.output.escape_fixed_points,
-        escape_times=rules.gather_escape.output.escape_times,
-        escape_summary=rules.gather_escape.output.escape_summary,
-        stamp=FIG07.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig07_escape.pdf",
-        png=report(f"{RESULTS}/figures/fig07_escape.png", "../report/fig07_escape.rst", "Figures"),
-    log:
-        f"{RESULTS}/logs/draw_fig07_escape.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig07_escape.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG07.memory,
-        runtime=FIG07.runtime,
-    params:
-        job=FIG07.job,
-    shell:
-        DRAW
+        escape_run=f"{TABLES}/escape_run.parquet",
+        escape_fixed_points=f"{TABLES}/escape_fixed_points.parquet",
+        escape_times=f"{TABLES}/escape_times.parquet",
+        escape_summary=f"{TABLES}/escape_summary.parquet",
+        marker=PLAN.marker("fig07_escape"),
 
 
-FIG08 = PLAN.figure("fig08_corrected_map")
+module fig08_corrected_map:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig08_corrected_map")
 
 
-rule draw_fig08_corrected_map:
+use rule draw from fig08_corrected_map as draw_fig08_corrected_map with:
+    """Draw Figure 8, the phases once stability is corrected for noise."""
     input:
-        phase_map=rules.gather_phase_map.output.phase_map,
-        phase_map_borders=rules.gather_phase_map.output.phase_map_borders,
-        phase_map_wide=rules.gather_phase_map_wide.output.phase_map_wide,
-        phase_map_wide_borders=rules.gather_phase_map_wide.output.phase_map_wide_borders,
-        rays=rules.gather_rays.output.rays,
-        stamp=FIG08.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig08_corrected_map.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig08_corrected_map.png",
-            "../report/fig08_corrected_map.rst",
-            "Figures",
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig08_corrected_map.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig08_corrected_map.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG08.memory,
-        runtime=FIG08.runtime,
-    params:
-        job=FIG08.job,
-    shell:
-        DRAW
+        phase_map=f"{TABLES}/phase_map.parquet",
+        phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
+        phase_map_wide=f"{TABLES}/phase_map_wide.parquet",
+        phase_map_wide_borders=f"{TABLES}/phase_map_wide_borders.parquet",
+        rays=f"{TABLES}/rays.parquet",
+        marker=PLAN.marker("fig08_corrected_map"),
 
 
-# Kicks: a job for each duration, number of kicks and chunk of runs.
-PERTURBATION = PLAN.experiment("perturbation")
+module perturbation:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.paper.perturbation", section="perturbation")
 
 
-rule simulate_perturbation:
+use rule compute from perturbation as simulate_perturbation with:
+    """Simulate repeated depletions of a tolerant clone, with a job for each schedule and chunk of runs."""
     output:
         chunk="results/chunks/perturbation/{task}.parquet",
-    log:
-        "results/logs/perturbation/{task}.log",
-    benchmark:
-        "results/benchmarks/perturbation/{task}.tsv"
-    group:
-        PERTURBATION.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PERTURBATION.task_memory,
-        runtime=PERTURBATION.task_runtime,
-    params:
-        job=PERTURBATION.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_perturbation:
-    input:
-        chunks=expand(rules.simulate_perturbation.output.chunk, task=PERTURBATION.tasks),
-        stamp=PERTURBATION.stamp,
+use rule gather from perturbation as gather_perturbation with:
+    """Count how often each schedule of depletions switches the clone to a response."""
     output:
-        perturbation=f"{RESULTS}/tables/perturbation.parquet",
-    log:
-        f"{RESULTS}/logs/gather_perturbation.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_perturbation.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PERTURBATION.memory,
-        runtime=PERTURBATION.runtime,
-    params:
-        job=PERTURBATION.job,
-    shell:
-        GATHER
+        perturbation=f"{TABLES}/perturbation.parquet",
 
 
-FIG09 = PLAN.figure("fig09_switching")
+module fig09_switching:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig09_switching")
 
 
-rule draw_fig09_switching:
+use rule draw from fig09_switching as draw_fig09_switching with:
+    """Draw Figure 9, the probability that repeated depletions switch a clone."""
     input:
-        perturbation=rules.gather_perturbation.output.perturbation,
-        stamp=FIG09.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig09_switching.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig09_switching.png", "../report/fig09_switching.rst", "Figures"
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig09_switching.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig09_switching.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG09.memory,
-        runtime=FIG09.runtime,
-    params:
-        job=FIG09.job,
-    shell:
-        DRAW
+        perturbation=f"{TABLES}/perturbation.parquet",
+        marker=PLAN.marker("fig09_switching"),
 
 
-# The spectrum: a job for each chunk of runs.
-SPECTRUM = PLAN.experiment("spectrum")
+module spectrum:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.paper.spectrum", section="spectrum")
 
 
-rule simulate_spectrum:
+use rule compute from spectrum as simulate_spectrum with:
+    """Simulate fluctuations around a stable fixed point, with a job for each chunk of runs."""
     output:
         chunk="results/chunks/spectrum/{task}.parquet",
-    log:
-        "results/logs/spectrum/{task}.log",
-    benchmark:
-        "results/benchmarks/spectrum/{task}.tsv"
-    group:
-        SPECTRUM.task_group
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=SPECTRUM.task_memory,
-        runtime=SPECTRUM.task_runtime,
-    params:
-        job=SPECTRUM.task_job,
-    shell:
-        COMPUTE
 
 
-rule gather_spectrum:
-    input:
-        chunks=expand(rules.simulate_spectrum.output.chunk, task=SPECTRUM.tasks),
-        stamp=SPECTRUM.stamp,
+use rule gather from spectrum as gather_spectrum with:
+    """Average the runs into a power spectrum, beside that of the linear noise approximation."""
     output:
-        spectrum=f"{RESULTS}/tables/spectrum.parquet",
-    log:
-        f"{RESULTS}/logs/gather_spectrum.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/gather_spectrum.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=SPECTRUM.memory,
-        runtime=SPECTRUM.runtime,
-    params:
-        job=SPECTRUM.job,
-    shell:
-        GATHER
+        spectrum=f"{TABLES}/spectrum.parquet",
 
 
-FIG10 = PLAN.figure("fig10_spectrum")
+module fig10_spectrum:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.paper.fig10_spectrum")
 
 
-rule draw_fig10_spectrum:
+use rule draw from fig10_spectrum as draw_fig10_spectrum with:
+    """Draw Figure 10, the power spectrum of the effector cells."""
     input:
-        spectrum=rules.gather_spectrum.output.spectrum,
-        stamp=FIG10.stamp,
-    output:
-        pdf=f"{RESULTS}/figures/fig10_spectrum.pdf",
-        png=report(
-            f"{RESULTS}/figures/fig10_spectrum.png", "../report/fig10_spectrum.rst", "Figures"
-        ),
-    log:
-        f"{RESULTS}/logs/draw_fig10_spectrum.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_fig10_spectrum.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=FIG10.memory,
-        runtime=FIG10.runtime,
-    params:
-        job=FIG10.job,
-    shell:
-        DRAW
+        spectrum=f"{TABLES}/spectrum.parquet",
+        marker=PLAN.marker("fig10_spectrum"),

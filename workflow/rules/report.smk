@@ -1,48 +1,37 @@
-rule judge_claims:
-    """The verdicts and findings, from the tables of every experiment in paper.smk and beyond.smk."""
+# What is read off all of the tables and figures.
+
+
+module claims:
+    snakefile:
+        "templates/summary.smk"
+    config:
+        PLAN.claims_from("crossreg.claims.verdicts", "crossreg.claims.findings")
+
+
+use rule summarise from claims as judge_claims with:
+    """Judge the paper's claims and state our findings, from the tables of every experiment."""
     input:
         tables=PLAN.claims.table_files,
-        stamp=PLAN.claims.stamp,
+        marker=PLAN.marker("claims"),
     output:
-        claims=f"{RESULTS}/tables/claims.parquet",
-        findings=f"{RESULTS}/tables/findings.parquet",
-    log:
-        f"{RESULTS}/logs/judge_claims.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/judge_claims.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PLAN.claims.memory,
-        runtime=PLAN.claims.runtime,
-    params:
-        job=PLAN.claims.job,
-    shell:
-        JUDGE
+        claims=f"{TABLES}/claims.parquet",
+        findings=f"{TABLES}/findings.parquet",
 
 
-rule write_report:
-    """One page with the verdicts and every figure."""
+module page:
+    snakefile:
+        "templates/summary.smk"
+    config:
+        PLAN.report_from("crossreg.pipeline.report_contents")
+
+
+use rule summarise from page as write_report with:
+    """Write one web page with the findings, the verdicts and every figure."""
     input:
-        claims=rules.judge_claims.output.claims,
-        findings=rules.judge_claims.output.findings,
+        claims=f"{TABLES}/claims.parquet",
+        findings=f"{TABLES}/findings.parquet",
         figures=PLAN.report.figure_files,
         comparison=PLAN.report.table_files,
-        stamp=PLAN.report.stamp,
+        marker=PLAN.marker("report"),
     output:
         page=report(f"{RESULTS}/report.html", category="Report"),
-    log:
-        f"{RESULTS}/logs/write_report.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/write_report.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=PLAN.report.memory,
-        runtime=PLAN.report.runtime,
-    params:
-        job=PLAN.report.job,
-    shell:
-        WRITE

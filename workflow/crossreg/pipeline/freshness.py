@@ -1,7 +1,7 @@
 """Noticing a stale output by its own contents, not by Snakemake's records or by dates.
 
-A table or figure carries the fingerprint of what made it. Its rule has the stamp as an input.
-While the fingerprints match, the stamp counts as ancient; when they differ, it is made new.
+A table or figure carries the fingerprint of what made it. Its rule has the marker as an input.
+While the fingerprints match, the marker counts as ancient; when they differ, it is made new.
 """
 
 import mmap
@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 STATE = ".snakemake/crossreg"
-STAMP = Path(STATE, "now.stamp")
+MARKER = Path(STATE, "now.stamp")
 _ENDINGS = {".parquet": b"PAR1", ".png": b"IEND", ".pdf": b"%%EOF", ".html": b"</html>"}
 
 
@@ -30,11 +30,11 @@ def holds(path: Path, text: str) -> bool:
         return data.rfind(text.encode()) >= 0
 
 
-def renew_stamp(outputs: Iterable[Path]) -> None:
-    """Make the stamp newer than the outputs, with contents that Snakemake has not seen."""
-    STAMP.parent.mkdir(parents=True, exist_ok=True)
-    STAMP.write_text(uuid.uuid4().hex)
-    now = min(time.time(), STAMP.stat().st_mtime)
+def renew_marker(outputs: Iterable[Path]) -> None:
+    """Make the marker newer than the outputs, with contents that Snakemake has not seen."""
+    MARKER.parent.mkdir(parents=True, exist_ok=True)
+    MARKER.write_text(uuid.uuid4().hex)
+    now = min(time.time(), MARKER.stat().st_mtime)
     for path in filter(Path.is_file, outputs):
         if not holds(path, "crossreg"):
             warning = f"Warning: {path} is truncated or not ours, and will be made again"

@@ -1,29 +1,27 @@
 """Moving figures and the report of earlier settings out of the way of new ones."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from crossreg.pipeline.plan import Plan
+from crossreg.pipeline.stages.experiment import Gathering
+from crossreg.pipeline.stages.readers import Figure, Report
+from crossreg.pipeline.stages.stage import Run
 
 # No scenario's name starts with an underscore.
 FOLDER = "_outdated"
 
 
-def set_aside(plan: Plan) -> Iterator[str]:
+def set_aside(run: Run) -> Iterator[str]:
     """Nothing is deleted, but what an earlier call has set aside under the same name."""
-    page = Path(plan.report.outputs["page"])
+    page = Path(run.of(Report)[0].outputs["page"])
     stages = [
-        s for s in (*plan.figures, *plan.gatherings) if any(map(Path.is_file, s.stale_outputs))
+        s for s in (*run.of(Figure), *run.of(Gathering)) if any(map(Path.is_file, s.stale_outputs))
     ]
     # No later run would replace the tables of a skipped experiment.
-    leaving = [s for s in stages if s in plan.figures or (not s.lacks and s.skipped)]
+    leaving = [s for s in stages if isinstance(s, Figure) or (not s.lacks and s.skipped)]
     stale = [path for stage in leaving for path in stage.stale_outputs if path.is_file()]
     # The report shows the figures, and verdicts from the tables.
-    if page.is_file() and any(s.is_wanted or (s.lacks and s in plan.figures) for s in stages):
+    if page.is_file() and any(s.is_wanted or (s.lacks and isinstance(s, Figure)) for s in stages):
         stale.append(page)
     for path in stale:
         target = page.parent / FOLDER / path.name

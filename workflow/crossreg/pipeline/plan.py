@@ -1,124 +1,130 @@
 """What the rules ask of Python: for one config, the tasks, fingerprints and resources."""
 
-import sys
-from collections.abc import Callable, Iterable
-from functools import cached_property
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from crossreg.errors import inside
-from crossreg.pipeline import internals, job_environment, warm_up
+from crossreg.errors import InputError, inside
+from crossreg.locations import modules_in
+from crossreg.pipeline import internals, job_environment, run_lock
+from crossreg.pipeline.config import Config, load_config
 from crossreg.pipeline.config_sources import read_config
+from crossreg.pipeline.messages import Messages, stop, stopping_on_error
 from crossreg.pipeline.outdated import set_aside
-from crossreg.pipeline.progress import Progress
-from crossreg.pipeline.recovery import recover_from_kill
-from crossreg.pipeline.scenarios import chosen_scenario, scenarios_of
+from crossreg.pipeline.planning import plan_experiments
+from crossreg.pipeline.scenarios import Scenario, chosen_scenario, scenarios_of
 from crossreg.pipeline.stages.comparison import Comparison
-from crossreg.pipeline.stages.experiment import Experiment, Gathering
+from crossreg.pipeline.stages.experiment import Experiment
 from crossreg.pipeline.stages.readers import Claims, Figure, Report
-from crossreg.pipeline.stages.stage import Stage, TableStage, exit_on_error
-from crossreg.pipeline.tasks import Planned, plan_experiments
+from crossreg.pipeline.stages.stage import Run, Stage
+from crossreg.pipeline.tasks import Planned
 
-S = TypeVar("S", bound=Stage)
+# The config of a template in workflow/rules/templates.
+Template = dict[str, Any]
+# The rules that are in use, for the workflow or for each module that is made of it.
+_TAKEN: dict[Any, dict[str, Any]] = {}
 
 
 class Plan:
+    claims: Claims
+    report: Report
+
     def __init__(self, workflow: Any, config: dict[str, Any], rules: Any) -> None:
         """Validate the config, and complete it in place for Snakemake's report."""
-        self.notices: list[str] = []
-        with exit_on_error():
-            self.config = chosen_scenario(read_config(workflow, config, self.say))
-            self.scenarios = scenarios_of(self.config)
-            # By scenario; None stands for the run's own config.
-            self.configured: dict[str | None, dict[str, Planned]] = {
-                None: plan_experiments(self.config)
-            }
-            for name, scenario in self.scenarios.items():
-                with inside(f"scenario {scenario.label}"):
-                    self.configured[name] = plan_experiments(scenario.config)
-        config.update(self.config.model_dump(mode="json"))
-        self.folder = f"results/{self.config.scenario}" if self.config.scenario else "results"
-        self.rules = rules
-        self.gatherings: list[Gathering] = []
-        self.comparisons: list[Comparison] = []
-        self.figures: list[Figure] = []
-        self.claims, self.report = Claims(self, "claims"), Report(self, "report")
+        self._workflow, self.messages = workflow, Messages()
+        is_on_node = not internals.is_main_process(workflow)
+        try:
+            own = chosen_scenario(read_config(workflow, config, self.messages.say))
+            scenarios = scenarios_of(own)
+            configured = _experiments_of(own, scenarios)
+        except InputError as error:
+            if not is_on_node:
+                stop(str(error))
+            # It was edited while the job waited. A task has the settings it was submitted with.
+            own, scenarios, configured = load_config(), {}, {None: {}}
+        config.update(own.model_dump(mode="json"))
+        self._rules = rules
+        self.run = Run(own, scenarios, configured, _TAKEN.setdefault(rules, {}), self.messages.say)
+        self.folder, self.experiments = self.run.folder, dict[str, Experiment]()
 
         job_environment.export(internals.uses_conda(workflow))
-        if internals.is_main_process(workflow):
-            internals.before_the_graph(workflow, _prepare_run)
-            if internals.is_watched(workflow) and not internals.is_module(workflow):
-                for handler in internals.terminal_handlers():
-                    handler.addFilter(Progress(self.say_where_results_are))
+        if not (is_on_node or internals.is_module(workflow)):
+            self.messages.close_with(Path(self.folder), internals.has_other_directory(workflow))
 
-    def experiment(self, key: str, on_request: bool = False) -> Experiment:
-        """The experiment whose tables the rule `gather_<key>` makes.
+    def experiment(self, module: str, section: str, on_request: bool = False) -> Template:
+        """The experiment whose tables the rule `gather_<section>` makes.
 
         One that is `on_request` is left out of the default target and the report, with its figures.
         """
-        experiment = Experiment(self, key, on_request)
-        self.gatherings.append(experiment.gatherings[None])
-        return experiment
+        if modules_in("experiments").get(section) != module:
+            stop(f"{module} must be a file of an experiment, named like its section '{section}'")
+        self.experiments[section] = Experiment(self.run, section, on_request)
+        self.run.stages.append(self.experiments[section].gatherings[None])
+        return {"stage": self.experiments[section]}
 
-    def comparison(self, *experiments: Experiment) -> Comparison:
+    def figure(self, module: str) -> Template:
+        """The figure that the rule `draw_<the module's name>` makes."""
+        return self._add(Figure(self.run, module.rpartition(".")[2], (module,)))
+
+    def comparison(self, module: str, *sections: str) -> Template:
         """These experiments in every scenario, put together by the rule `gather_compare`."""
-        self.comparisons.append(Comparison(self, "compare", experiments))
-        return self.comparisons[-1]
+        compared = tuple(self.experiments[section] for section in sections)
+        return self._add(Comparison(self.run, "compare", (module,), compared))
 
-    def figure(self, name: str) -> Figure:
-        """The figure that the rule `draw_<name>` makes."""
-        self.figures.append(Figure(self, name))
-        return self.figures[-1]
+    def claims_from(self, *modules: str) -> Template:
+        self.claims = Claims(self.run, "claims", modules)
+        return self._add(self.claims)
 
-    @cached_property
-    def makers(self) -> dict[str, TableStage]:
-        """The stage behind each table's path."""
-        stages = (*self.gatherings, *self.comparisons)
-        return {path: stage for stage in stages for path in stage.outputs.values()}
+    def report_from(self, module: str) -> Template:
+        self.report = Report(self.run, "report", (module,))
+        return self._add(self.report)
+
+    def _add(self, stage: Stage) -> Template:
+        self.run.stages.append(stage)
+        return {"stage": stage}
+
+    def note_rules(self) -> None:
+        """As a module, the workflow is read once for each `use rule`, which empties the others."""
+        for name in (name for stage in self.run.stages for name in stage.rule_names):
+            rule = getattr(self._rules, name)
+            if (rule.input and rule.output) or name not in self.run.rules:
+                self.run.rules[name] = rule
+
+    def marker(self, name: str) -> Callable[[Any], Any]:
+        return next(stage.marker for stage in self.run.stages if stage.name == name)
+
+    def scenario_tables(self, wildcards: Any) -> list[str]:
+        return [path for stage in self.run.of(Comparison) for path in stage.table_files()]
 
     def figures_of(self, *groups: str) -> Callable[[Any], list[str]]:
         """An input function for the figures in these folders of `crossreg.figures`."""
 
         def files(wildcards: Any) -> list[str]:
-            if groups == ("own",) and not self.config.own_model.file:
-                sys.exit("Error: config: the target `own` needs own_model.file")
-            chosen = self.made(f for f in self.figures if f.module.split(".")[2] in groups)
+            if groups == ("own",) and not self.run.config.own_model.file:
+                stop("config: the target `own` needs own_model.file")
+            figures = (f for f in self.run.of(Figure) if f.modules[0].split(".")[2] in groups)
+            chosen = self.run.made(figures)
             return [path for figure in chosen for path in figure.outputs.values()]
 
         return files
 
-    def made(self, stages: Iterable[S]) -> list[S]:
-        """Those that can be made. The user is told of the others."""
-        wanted = [stage for stage in stages if stage.is_wanted]
-        for stage in wanted:
-            if stage.skipped:
-                self.say(f"Skipped {stage.title}: {stage.skipped}.")
-        return [stage for stage in wanted if not stage.skipped]
+    def start(self) -> None:
+        """Lock the folder, and move the figures of earlier settings out of the way."""
+        with stopping_on_error():
+            run_lock.take(task for e in self.experiments.values() for task in e.known_tasks)
+        internals.quote_status_command(self._workflow)
+        for notice in set_aside(self.run):
+            self.messages.say(notice)
 
-    def say(self, notice: str) -> None:
-        if notice not in self.notices:
-            self.notices.append(notice)
-            print(notice, file=sys.stderr)
-
-    def set_aside_outdated(self) -> None:
-        for notice in set_aside(self):
-            self.say(notice)
-
-    def repeat_notices(self) -> None:
-        """They have scrolled out of sight by the end of a run."""
-        if self.notices:
-            print("\nAbout this run:", *self.notices, sep="\n  ", file=sys.stderr)
-
-    def say_where_results_are(self) -> None:
-        page = Path(self.report.outputs["page"])
-        places = [f"The report is {page}."] if page.is_file() else []
-        for name in ("figures", "tables"):
-            if (page.parent / name).is_dir():
-                places.append(f"The {name} are in {page.parent / name}/.")
-        print("", *places, sep="\n", file=sys.stderr)
+    def succeed(self) -> None:
+        self.messages.has_succeeded = True
 
 
-def _prepare_run(workflow: Any) -> None:
-    warm_up.start_in_background()
-    internals.quote_status_command(workflow)
-    recover_from_kill(workflow)
+def _experiments_of(
+    config: Config, scenarios: dict[str, Scenario]
+) -> dict[Any, dict[str, Planned]]:
+    configured: dict[Any, dict[str, Planned]] = {None: plan_experiments(config)}
+    for name, scenario in scenarios.items():
+        with inside(f"scenario {scenario.label}"):
+            configured[name] = plan_experiments(scenario.config)
+    return configured

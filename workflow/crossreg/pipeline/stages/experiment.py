@@ -4,34 +4,30 @@ from __future__ import annotations
 
 import json
 import math
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from snakemake.io import expand
+
+from crossreg.adapting.guide import Absent
 from crossreg.errors import inside
-from crossreg.experiments.following import Absent
 from crossreg.experiments.task import Task
 from crossreg.io.atomic import atomic_path
-from crossreg.pipeline import freshness
+from crossreg.pipeline import freshness, planning, warm_up
 from crossreg.pipeline.fingerprint import CHANGED
-from crossreg.pipeline.stages.stage import TableStage, exit_on_error, minutes
-from crossreg.pipeline.tasks import (
-    JOB_MEMORY_MB,
-    Planned,
-    check_total_work,
-    seconds_of,
-    task_code,
-    task_fingerprint,
-)
-
-if TYPE_CHECKING:
-    from crossreg.pipeline.plan import Plan
+from crossreg.pipeline.messages import stop, stopping_on_error
+from crossreg.pipeline.planning import JOB_MEMORY_MB, seconds_of
+from crossreg.pipeline.stages import on_nodes
+from crossreg.pipeline.stages.stage import Run, TableStage, command_for, minutes
+from crossreg.pipeline.tasks import Planned, task_code, task_fingerprint
 
 _SHORT_SECONDS = 60
+# On a SLURM node, two processes of Snakemake run beside a job.
+_SNAKEMAKE_MB = 2 * 175
 
 
 @dataclass(eq=False)
@@ -45,10 +41,16 @@ class Gathering(TableStage):
     def outputs(self) -> dict[str, str]:
         if self.scenario is None:
             return super().outputs
-        patterns = getattr(self.plan.rules, f"gather_scenario_{self.name}").output
-        return {
-            name: str(path).replace("{scenario}", self.scenario) for name, path in patterns.items()
-        }
+        return dict(zip(self._scenario_rule.output.keys(), self.files, strict=True))
+
+    @property
+    def files(self) -> list[str]:
+        """Of a scenario, in the form that another rule can take as its input."""
+        return list(expand(self._scenario_rule.output, scenario=self.scenario))
+
+    @property
+    def _scenario_rule(self) -> Any:
+        return self.run.rules[f"gather_scenario_{self.name}"]
 
     @property
     def title(self) -> str:
@@ -56,7 +58,7 @@ class Gathering(TableStage):
 
     @property
     def lacks(self) -> str:
-        is_planned = self.name in self.plan.configured[self.scenario]
+        is_planned = self.name in self.run.configured[self.scenario]
         return "" if is_planned else "the config has no own_model.file"
 
     @property
@@ -65,7 +67,7 @@ class Gathering(TableStage):
 
     @property
     def configured(self) -> Planned:
-        return self.plan.configured[self.scenario][self.name]
+        return self.run.configured[self.scenario][self.name]
 
     @property
     def fingerprint(self) -> str:
@@ -78,18 +80,18 @@ class Gathering(TableStage):
             return self.lacks or f"{self.name}.enabled is false"
         if not self.configured.follows:
             return self.configured
-        # The search takes seconds, and each job on a cluster must come to the same result.
+        # The search takes seconds.
         memo = Path(freshness.STATE, "adapted", f"{self.fingerprint}.json")
         try:
             stored = json.loads(memo.read_bytes())
         except (OSError, ValueError):
             try:
                 with self._blame():
-                    stored = self.configured.adapted().to_json()
+                    stored = planning.adapted(self.configured).to_json()
             except Absent as reason:
                 stored = str(reason)
-            if self.configured.code.was_edited:
-                sys.exit(f"Error: {CHANGED}")
+            if self.configured.deciding_code.was_edited:
+                stop(CHANGED)
             with suppress(OSError), atomic_path(memo) as scratch:
                 scratch.write_text(json.dumps(stored))
         return stored if isinstance(stored, str) else Planned.from_json(stored)
@@ -97,7 +99,7 @@ class Gathering(TableStage):
     @contextmanager
     def _blame(self) -> Iterator[None]:
         with (
-            exit_on_error(),
+            stopping_on_error(),
             inside(f"scenario {self.scenario}") if self.scenario else nullcontext(),
         ):
             yield
@@ -119,45 +121,50 @@ class Gathering(TableStage):
     def checked_tasks(self) -> dict[str, Task]:
         planned = self.planned
         for note in planned.context.get("adaptations", ()):
-            self.plan.say(f"{self.title}: {note}.")
+            self.run.say(f"{self.title}: {note}.")
         for notice in planned.context.get("notices", ()):
-            self.plan.say(f"Warning: {(planned.setup.source or {})['file']}: {notice}.")
+            self.run.say(f"Warning: {(planned.setup.source or {})['file']}: {notice}.")
         if self.stale_outputs:
             with self._blame():
-                planned.check(self.plan.config.limits)
+                planning.check(planned, self.run.config.limits)
+        on_nodes.store(planned)
         return planned.tasks
 
 
 class Experiment:
     """Snakemake calls these functions while it builds the graph, for the files that are wanted."""
 
-    def __init__(self, plan: Plan, name: str, on_request: bool) -> None:
-        self.plan, self.name = plan, name
+    command, task_command = command_for("gather"), command_for("compute")
+
+    def __init__(self, run: Run, name: str, on_request: bool) -> None:
+        self.run, self.name, self.rule_name = run, name, f"gather_{name}"
+        self.chunk = f"results/chunks/{name}/{{task}}.parquet"
         self.gatherings = {
-            scenario: Gathering(plan, name, scenario, on_request) for scenario in plan.configured
+            scenario: Gathering(run, name, (), scenario, on_request) for scenario in run.configured
         }
-        self._tasks: dict[str, Task] = {}
+        self.known_tasks: dict[str, Task] = {}
 
     def _gathering(self, wildcards: Any) -> Gathering:
         scenario = wildcards.get("scenario")
         if scenario not in self.gatherings:
-            sys.exit(f"Error: config: neither `scenarios` nor `sweep` gives '{scenario}'")
+            stop(f"config: neither `scenarios` nor `sweep` gives '{scenario}'")
         return self.gatherings[scenario]
 
-    def scenarios(self, wildcards: Any) -> list[str]:
+    def in_scenarios(self) -> list[Gathering]:
         """Those in which it can be made."""
-        stages = self.plan.made(self.gatherings[name] for name in self.plan.scenarios)
-        with exit_on_error(), inside(f"config: {self.name}, in all scenarios"):
+        stages = self.run.made(self.gatherings[name] for name in self.run.scenarios)
+        with stopping_on_error(), inside(f"config: {self.name}, in all scenarios"):
             stale = [stage.planned for stage in stages if stage.stale_outputs]
-            check_total_work(stale, self.plan.config.limits)
-        return [str(stage.scenario) for stage in stages]
+            planning.check_total_work(stale, self.run.config.limits)
+        return stages
 
     def tasks(self, wildcards: Any) -> list[str]:
-        self._tasks |= (tasks := self._gathering(wildcards).checked_tasks())
+        warm_up.start_in_background()
+        self.known_tasks |= (tasks := self._gathering(wildcards).checked_tasks())
         return list(tasks)
 
-    def stamp(self, wildcards: Any) -> Any:
-        return self._gathering(wildcards).stamp(wildcards)
+    def marker(self, wildcards: Any) -> Any:
+        return self._gathering(wildcards).marker(wildcards)
 
     def job(self, wildcards: Any, input: Any) -> str:
         stage = self._gathering(wildcards)
@@ -179,11 +186,16 @@ class Experiment:
         return minutes(0.02 * len(planned.tasks) + 0.05 * planned.result_mb, attempt)
 
     def _task(self, wildcards: Any) -> Task:
-        # On a cluster's node, a chunk is asked for without its tables.
+        if wildcards.task not in self.known_tasks:
+            with stopping_on_error():
+                self.known_tasks |= on_nodes.tasks_beside(self.name, wildcards.task)
+        # A chunk can be asked for without its tables.
         for stage in self.gatherings.values():
-            if wildcards.task not in self._tasks and not stage.skipped:
-                self._tasks |= stage.planned.tasks
-        return self._tasks[wildcards.task]
+            if wildcards.task not in self.known_tasks and not stage.skipped:
+                self.known_tasks |= stage.checked_tasks()
+        if wildcards.task not in self.known_tasks:
+            stop(f"no settings of {self.name} known in this folder give '{wildcards.task}'")
+        return self.known_tasks[wildcards.task]
 
     def task_job(self, wildcards: Any) -> str:
         task = self._task(wildcards)
@@ -201,7 +213,9 @@ class Experiment:
         return "short" if seconds_of(self._task(wildcards).cost()) < _SHORT_SECONDS else None
 
     def task_memory(self, wildcards: Any, attempt: int) -> int:
-        return attempt * math.ceil(JOB_MEMORY_MB + self._task(wildcards).cost().memory_mb)
+        return attempt * math.ceil(
+            _SNAKEMAKE_MB + JOB_MEMORY_MB + self._task(wildcards).cost().memory_mb
+        )
 
     def task_runtime(self, wildcards: Any, attempt: int) -> int:
         return minutes(seconds_of(self._task(wildcards).cost()), attempt)

@@ -5,16 +5,17 @@ from __future__ import annotations
 import json
 import math
 import os
-import sys
 from abc import abstractmethod
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from crossreg.locations import CAPTIONS, PACKAGE, modules_in
+from crossreg.locations import CAPTIONS, PACKAGE
 from crossreg.pipeline.fingerprint import Code, fingerprint
+from crossreg.pipeline.planning import DRAWING_MEMORY_MB, is_for_own_model
+from crossreg.pipeline.stages.comparison import Comparison
+from crossreg.pipeline.stages.experiment import Gathering
 from crossreg.pipeline.stages.stage import Stage, TableStage, minutes
-from crossreg.pipeline.tasks import DRAWING_MEMORY_MB, is_for_own_model
 
 
 class Reader(Stage):
@@ -32,18 +33,15 @@ class Reader(Stage):
 
     @cached_property
     def sources(self) -> list[TableStage]:
-        for path in self.tables.values():
-            if path not in self.plan.makers:
-                sys.exit(f"Error: {self.name} reads {path}, which is no table of an experiment")
-        return list(dict.fromkeys(self.plan.makers[path] for path in self.tables.values()))
+        return list(dict.fromkeys(map(self.run.maker, self.tables.values())))
 
     @cached_property
     def fingerprint(self) -> str:
-        read = {name: self.plan.makers[path].fingerprint for name, path in self.tables.items()}
+        read = {name: self.run.maker(path).fingerprint for name, path in self.tables.items()}
         return fingerprint(read, self.describe(), self.code().fingerprint)
 
     def job(self, wildcards: Any) -> str:
-        tables = {k: [path, self.plan.makers[path].fingerprint] for k, path in self.tables.items()}
+        tables = {k: [path, self.run.maker(path).fingerprint] for k, path in self.tables.items()}
         checks = {"fingerprint": self.fingerprint, "code": self.code().to_json()}
         return json.dumps({**self.describe(), "tables": tables, **checks})
 
@@ -59,65 +57,63 @@ class Reader(Stage):
 
 
 class Figure(Reader):
-    verb = "draw"
-
-    @cached_property
-    def module(self) -> str:
-        return modules_in("figures")[self.name]
+    verb = kind = "draw"
 
     @cached_property
     def tables(self) -> dict[str, str]:
-        return {name: path for name, path in self.rule.input.items() if name != "stamp"}
+        return {name: path for name, path in self.rule.input.items() if name != "marker"}
 
     @property
     def lacks(self) -> str:
+        if not self.rule.input:
+            return f"the rule {self.rule_name} is not in use"
         return next((stage.lacks for stage in self.sources if stage.lacks), "")
 
     @property
     def is_wanted(self) -> bool:
-        return all(stage.is_wanted for stage in self.sources)
+        return super().is_wanted and all(stage.is_wanted for stage in self.sources)
 
     @property
     def skipped(self) -> str:
         return next((stage.skipped for stage in self.sources if stage.skipped), "")
 
     def describe(self) -> dict[str, Any]:
-        return {"figure": self.module, "dpi": self.plan.config.figures.dpi}
+        return {"figure": self.modules[0], "dpi": self.run.config.figures.dpi}
 
     def code(self) -> Code:
-        return Code.of_job("draw", self.module, files=("figures/crossreg.mplstyle",))
+        return Code.of_job(self.kind, *self.modules, files=("figures/crossreg.mplstyle",))
 
 
 class Claims(Reader):
-    verb = "judge"
+    verb = kind = "judge"
 
     @cached_property
     def tables(self) -> dict[str, str]:
-        made = self.plan.made(s for s in self.plan.gatherings if not is_for_own_model(s.name))
+        made = self.run.made(s for s in self.run.of(Gathering) if not is_for_own_model(s.name))
         return {name: path for stage in made for name, path in stage.outputs.items()}
 
     def table_files(self, wildcards: Any) -> list[str]:
         return list(self.tables.values())
 
     def describe(self) -> dict[str, Any]:
-        return {"seed": self.plan.config.seed}
+        return {"seed": self.run.config.seed}
 
     def code(self) -> Code:
-        return Code.of_job("judge")
+        return Code.of_job(self.kind, *self.modules)
 
 
 class Report(Reader):
-    verb = "write"
+    verb, kind = "write", "report"
 
     @cached_property
     def tables(self) -> dict[str, str]:
         return {
-            stage.name: stage.outputs["compare"] for stage in self.plan.made(self.plan.comparisons)
+            stage.name: stage.outputs["compare"] for stage in self.run.made(self.run.of(Comparison))
         }
 
     @cached_property
     def figures(self) -> list[Figure]:
-        return self.plan.made(self.plan.figures)
+        return self.run.made(self.run.of(Figure))
 
     def figure_files(self, wildcards: Any) -> list[str]:
         return [figure.outputs["png"] for figure in self.figures]
@@ -126,20 +122,23 @@ class Report(Reader):
         return list(self.tables.values())
 
     def describe(self) -> dict[str, Any]:
+        (claims,) = self.run.of(Claims)
         own = Path(self.rule.benchmark).parent
-        shared = own.parents[1] / own.name if self.plan.config.scenario else own
-        stages = [stage for stage in (*self.plan.figures, *self.plan.gatherings) if stage.is_wanted]
+        shared = own.parents[1] / own.name if self.run.config.scenario else own
+        stages = [
+            stage for stage in (*self.run.of(Figure), *self.run.of(Gathering)) if stage.is_wanted
+        ]
         return {
-            "config": self.plan.config.model_dump(mode="json", exclude={"limits"}),
-            "claims": [self.rule.input.claims, self.plan.claims.fingerprint],
-            "findings": [self.rule.input.findings, self.plan.claims.fingerprint],
+            "config": self.run.config.model_dump(mode="json", exclude={"limits"}),
+            "claims": [self.rule.input.claims, claims.fingerprint],
+            "findings": [self.rule.input.findings, claims.fingerprint],
             "figures": {f.outputs["png"]: [s.name for s in f.sources] for f in self.figures},
             "shown": [figure.fingerprint for figure in self.figures],
-            "experiments": [s.planned.to_json() for s in self.plan.made(self.plan.gatherings)],
+            "experiments": [s.planned.to_json() for s in self.run.made(self.run.of(Gathering))],
             "skipped": [[stage.name, stage.skipped] for stage in stages if stage.skipped],
             "benchmarks": [str(shared), str(own)],
         }
 
     def code(self) -> Code:
         captions = [os.path.relpath(CAPTIONS / f"{f.name}.rst", PACKAGE) for f in self.figures]
-        return Code.of_job("report", files=("report/page.html", *captions))
+        return Code.of_job(self.kind, *self.modules, files=("report/page.html", *captions))

@@ -3,34 +3,35 @@
 from __future__ import annotations
 
 import math
-import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from snakemake.io import ancient, local
 
-from crossreg.errors import CrossregError
 from crossreg.pipeline import freshness
+from crossreg.pipeline.config import Config
+from crossreg.pipeline.messages import stop
+from crossreg.pipeline.scenarios import Scenario
+from crossreg.pipeline.tasks import Planned, owner_of
 
-if TYPE_CHECKING:
-    from crossreg.pipeline.plan import Plan
+S = TypeVar("S", bound="Stage")
+
 
 # Without AVX-512, on a busy node, a job can take several times its estimate.
 _RUNTIME_MARGIN = 4
 
 
-@contextmanager
-def exit_on_error() -> Iterator[None]:
-    """Snakemake would wrap the message in a traceback."""
-    try:
-        yield
-    except CrossregError as error:
-        sys.exit(f"Error: {error}")
+def command_for(kind: str) -> str:
+    """The interpreter and the package come from the environment.
+
+    As part of the command, their paths would repeat all work when the project folder moves.
+    """
+    python = 'PYTHONPATH="$CROSSREG_PYTHONPATH" "$CROSSREG_PYTHON" -P'
+    return f"{python} -m crossreg.pipeline.job {kind} {{params.job:q}} {{log:q}} {{output:q}}"
 
 
 def minutes(seconds: float, attempt: int) -> int:
@@ -38,16 +39,66 @@ def minutes(seconds: float, attempt: int) -> int:
 
 
 @dataclass(eq=False)
+class Run:
+    """What the stages of one call of Snakemake share."""
+
+    config: Config
+    scenarios: dict[str, Scenario]
+    # By scenario; None stands for the run's own config.
+    configured: dict[str | None, dict[str, Planned]]
+    rules: dict[str, Any]  # by name
+    say: Callable[[str], None]
+    stages: list[Stage] = field(default_factory=list)  # but for those of scenarios
+
+    @property
+    def folder(self) -> str:
+        return f"results/{self.config.scenario}" if self.config.scenario else "results"
+
+    def of(self, kind: type[S]) -> list[S]:
+        return [stage for stage in self.stages if isinstance(stage, kind)]
+
+    def maker(self, table: str) -> TableStage:
+        """The stage behind a table's path."""
+        stages = {stage.name: stage for stage in self.stages if isinstance(stage, TableStage)}
+        if not (name := owner_of(Path(table), stages)):
+            stop(f"{table} is no table of an experiment")
+        return stages[name]
+
+    def made(self, stages: Iterable[S]) -> list[S]:
+        """Those that can be made. The user is told of the others."""
+        wanted = [stage for stage in stages if stage.is_wanted]
+        for stage in wanted:
+            if stage.skipped:
+                self.say(f"Skipped {stage.title}: {stage.skipped}.")
+        return [stage for stage in wanted if not stage.skipped]
+
+
+@dataclass(eq=False)
 class Stage(ABC):
     """The rule `<verb>_<name>`. Its outputs have fixed names, so it is told when they are stale."""
 
-    plan: Plan
+    run: Run
     name: str
+    modules: tuple[str, ...]  # that its job runs
     verb: ClassVar[str]
+    kind: ClassVar[str]  # of job
+
+    @property
+    def command(self) -> str:
+        return command_for(self.kind)
+
+    @property
+    def rule_name(self) -> str:
+        return f"{self.verb}_{self.name}"
+
+    @property
+    def rule_names(self) -> list[str]:
+        """Its own, and those that it makes use of."""
+        return [self.rule_name]
 
     @property
     def rule(self) -> Any:
-        return getattr(self.plan.rules, f"{self.verb}_{self.name}")
+        return self.run.rules[self.rule_name]
 
     @property
     def title(self) -> str:
@@ -83,20 +134,21 @@ class Stage(ABC):
 
     def refuse_if_skipped(self) -> None:
         if self.skipped:
-            sys.exit(f"Error: {self.title} cannot be made: {self.skipped}")
+            stop(f"{self.title} cannot be made: {self.skipped}")
 
-    def stamp(self, wildcards: Any) -> Any:
+    def marker(self, wildcards: Any) -> Any:
+        """An input that forces the rule to run if an output is stale."""
         self.refuse_if_skipped()
-        if self.stale_outputs or not freshness.STAMP.exists():
-            freshness.renew_stamp(self.stale_outputs)
+        if self.stale_outputs or not freshness.MARKER.exists():
+            freshness.renew_marker(self.stale_outputs)
         # `local` keeps a module's prefix off the path.
-        return local(str(freshness.STAMP) if self.stale_outputs else ancient(freshness.STAMP))
+        return local(str(freshness.MARKER) if self.stale_outputs else ancient(freshness.MARKER))
 
 
 class TableStage(Stage):
     """A stage that makes tables."""
 
-    verb = "gather"
+    verb = kind = "gather"
 
     @property
     @abstractmethod
