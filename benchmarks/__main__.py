@@ -13,7 +13,7 @@ from benchmarks.floor import report_floor
 from benchmarks.plot import save_plot
 from benchmarks.workloads import WORKLOADS
 from crossreg.codegen.cache import has_avx512, processor
-from crossreg.methods.gillespie.pacing import METHODS
+from crossreg.methods.gillespie.uniformisation import METHODS
 
 OUTPUT = Path("results/bench")
 

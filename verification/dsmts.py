@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crossreg import read_table
-from crossreg.methods.gillespie.pacing import METHODS
+from crossreg.methods.gillespie.uniformisation import METHODS
 
 # The suite's ranges. A correct simulator leaves them at a few times, and in runs of neighbours.
 MEAN_RANGE, VARIANCE_RANGE = 3, 5

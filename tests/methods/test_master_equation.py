@@ -11,7 +11,7 @@ from scipy.special import factorial
 
 from crossreg import SimulationError, Unresolvable, cross_regulation, first_passage, simulate
 from crossreg.methods.intervals import censored_lifetime, lifetime_sums
-from crossreg.methods.master_equation import general, pilot
+from crossreg.methods.master_equation import general, trial
 from crossreg.methods.master_equation.lattice import Lattice
 from crossreg.methods.master_equation.search import solve_by_reduction
 from crossreg.tcells.points import start_tolerant
@@ -166,9 +166,9 @@ def test_a_well_that_runs_seldom_reach_sets_the_mean(scale):
 
 
 def test_a_poor_forecast_costs_no_accuracy(monkeypatch):
-    monkeypatch.setattr(pilot.Forecast, "log_weight", lambda _, sites, *__: sites[..., 0] - 1e3)
-    monkeypatch.setattr(pilot, "_SMALL_BOX", 1000)
-    monkeypatch.setattr(pilot, "refined", lambda lattice, box, forecast, least: forecast)
+    monkeypatch.setattr(trial.Forecast, "log_weight", lambda _, sites, *__: sites[..., 0] - 1e3)
+    monkeypatch.setattr(trial, "_SMALL_BOX", 1000)
+    monkeypatch.setattr(trial, "refined", lambda lattice, box, forecast, least: forecast)
     assert first_passage(clone(0.05), ["E", "R"]).mean_time == pytest.approx(351.484, abs=1e-3)
 
 

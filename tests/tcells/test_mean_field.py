@@ -9,7 +9,7 @@ from closed_form import MeanField
 from crossreg import cross_regulation, fixed_points, limit_cycle, phase_of, solve_ode
 from crossreg.experiments.paper.perturbation import mean_field_threshold
 from crossreg.experiments.paper.phase_map import classify
-from crossreg.experiments.places import centres
+from crossreg.experiments.parameter_points import centres
 from crossreg.methods.fixed_points.search import degenerate_faces
 from crossreg.methods.ode.flow import flow
 from crossreg.tcells.borders import trace_borders

@@ -16,7 +16,7 @@ from crossreg.model.network import Network
 from crossreg.table import Columns, columns
 
 _KEYS = ("mean_time", "p_lost_r", "p_lost_e", "decay_rate", "truncation_error", "rounding_error")
-_PILOT_SECONDS, _PILOT_MB = 1.5, 300
+_TRIAL_SECONDS, _TRIAL_MB = 1.5, 300
 
 
 class Solver(Section):
@@ -71,6 +71,6 @@ def cost_of(model: Model, settings: Solver, solutions: int = 1) -> Cost:
         lattice = _lattice(network)
         # The domain is a part of a larger box, and about as large as the first.
         states = min(first_box(lattice).sites, settings.max_states)
-        seconds = _PILOT_SECONDS + Needs.roughly(lattice, states).seconds
+        seconds = _TRIAL_SECONDS + Needs.roughly(lattice, states).seconds
         memory = Needs.roughly(lattice, min(4 * states, settings.max_states)).megabytes
-    return Cost(0, solutions * seconds, max(memory, _PILOT_MB, 1.6e-3 * factored))
+    return Cost(0, solutions * seconds, max(memory, _TRIAL_MB, 1.6e-3 * factored))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from crossreg.experiments.places import at, scan, spread
+from crossreg.experiments.parameter_points import at, scan, spread
 from crossreg.experiments.setup import Model, Sampler, build, stream
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow, sample_flow

@@ -4,7 +4,7 @@ from itertools import groupby
 
 import numpy as np
 
-from crossreg.experiments.places import scan, spread
+from crossreg.experiments.parameter_points import scan, spread
 from crossreg.experiments.setup import Model, build, resized
 from crossreg.methods import esa
 from crossreg.table import Columns, columns, concatenate

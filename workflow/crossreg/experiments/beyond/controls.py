@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from crossreg.errors import InputError
-from crossreg.experiments.places import centres
+from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import Experiment, Point
 from crossreg.experiments.setup import Model, Setup, build, changed, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task

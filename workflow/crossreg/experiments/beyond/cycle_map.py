@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from crossreg.experiments.places import centres
+from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans

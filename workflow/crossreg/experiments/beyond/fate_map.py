@@ -7,7 +7,7 @@ import numpy as np
 
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.paper.phase_map import classify, esa_task
-from crossreg.experiments.places import centres
+from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
 from crossreg.experiments.setup import (
     Model,

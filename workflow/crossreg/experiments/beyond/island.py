@@ -9,7 +9,7 @@ import numpy as np
 from crossreg.experiments.outcomes import share_columns
 from crossreg.experiments.paper import phase_map
 from crossreg.experiments.paper.sample_runs import sample_run
-from crossreg.experiments.places import at, centres, spread
+from crossreg.experiments.parameter_points import at, centres, spread
 from crossreg.experiments.settings import Experiment
 from crossreg.experiments.setup import (
     Model,

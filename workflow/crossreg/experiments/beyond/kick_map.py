@@ -7,7 +7,7 @@ import numpy as np
 
 from crossreg.errors import InputError
 from crossreg.experiments.paper.perturbation import mean_field_threshold
-from crossreg.experiments.places import at, centres, scan
+from crossreg.experiments.parameter_points import at, centres, scan
 from crossreg.experiments.settings import NEAR_WINDOW, PANELS, Experiment
 from crossreg.experiments.setup import (
     Model,

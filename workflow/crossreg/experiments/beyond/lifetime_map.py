@@ -8,7 +8,7 @@ import numpy as np
 
 from crossreg.experiments import exact
 from crossreg.experiments.paper.phase_map import classify, esa_task
-from crossreg.experiments.places import centres
+from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import Experiment
 from crossreg.experiments.setup import Model, Setup, build, changed, resized, species_columns
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans

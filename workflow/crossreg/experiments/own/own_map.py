@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import AfterValidator
 
 from crossreg.errors import InputError
-from crossreg.experiments.places import centres
+from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import Cells, Optional
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crossreg.experiments.places import centres
+from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.figures.shares import plot_shares
+from crossreg.figures.fractions import plot_shares
 
 _FEWEST_RUNS = 5
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
 from crossreg.figures import maps, style
-from crossreg.figures.shares import plot_switching
+from crossreg.figures.fractions import plot_switching
 
 _MOST_COLUMNS = 6
 _SYMBOLS = {key: f"${key}$" for key in ("s", "a", "q_e", "q_r", "m_e", "m_r")}

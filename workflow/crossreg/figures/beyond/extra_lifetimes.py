@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.figures.shares import fate_look, plot_shares
+from crossreg.figures.fractions import fate_look, plot_shares
 
 _ENDINGS = {"lost_r": "response: R is lost", "lost_e": "extinction: E is lost"}
 _EXACT: dict[str, Any] = {"lw": 1.2, "marker": "+", "ms": 6, "zorder": 3}

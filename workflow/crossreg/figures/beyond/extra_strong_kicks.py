@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.figures.shares import plot_shares
+from crossreg.figures.fractions import plot_shares
 
 
 def draw(strong_kicks: DataFrame) -> Figure:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from crossreg.figures import maps, style
-from crossreg.figures.shares import plot_shares
+from crossreg.figures.fractions import plot_shares
 
 _FORMS = {
     "phase_esa_first_order": "ESA, first order: $V^{-1} \\hat{K} V$",

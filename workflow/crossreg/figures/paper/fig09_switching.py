@@ -5,7 +5,7 @@ from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.figures.shares import plot_switching
+from crossreg.figures.fractions import plot_switching
 
 
 def draw(perturbation: DataFrame) -> Figure:

@@ -15,7 +15,6 @@ from crossreg.errors import InputError, require_known
 from crossreg.methods.gillespie import work
 from crossreg.methods.gillespie.failures import explain
 from crossreg.methods.gillespie.layout import prepare, taking_over
-from crossreg.methods.gillespie.pacing import DIRECT, starts_uniformized
 from crossreg.methods.gillespie.request import (
     Kick,
     Request,
@@ -29,6 +28,7 @@ from crossreg.methods.gillespie.request import (
 from crossreg.methods.gillespie.runaway import GrowthWatch
 from crossreg.methods.gillespie.streams import Stream, stream_key
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, is_wasteful
+from crossreg.methods.gillespie.uniformisation import DIRECT, starts_uniformized
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network, require_network
 from crossreg.table import Table

@@ -37,10 +37,12 @@ class Program:
         thinned, fixed = network.depends_on_time, network.constants(network.variables)
         variables = network.variables + (WINDOW,) * (adapts and thinned)
         rates = network.guard(network.rates_in_run, variables)
-        pacing = thinning_of(network, adapts) if thinned else (running_sums(rates)[-1], ZERO, ZERO)
+        bounding = (
+            thinning_of(network, adapts) if thinned else (running_sums(rates)[-1], ZERO, ZERO)
+        )
         triggers = [event.trigger for event in network.events]
         assigned = [value for event in network.events for value in event.assignments.values()]
-        roots = [*pacing, *rates, *unroll_powers([*triggers, *assigned], fixed)]
+        roots = [*bounding, *rates, *unroll_powers([*triggers, *assigned], fixed)]
         (pace, until, next_window, *roots), constants = hoist_constants(roots, [TIME, *variables])
         first, second = len(rates), len(rates) + len(triggers)
         values = Evaluator(constants)(fixed)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crossreg.errors import SimulationError
-from crossreg.methods.gillespie import pacing
+from crossreg.methods.gillespie import uniformisation
 from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS, Stream, stream_key
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, WINDOW, thinning_of
@@ -33,7 +33,7 @@ def trajectory(
     stop_on_extinction: Collection[str] = (),
     stream: Stream = (),
     tight_bounds: bool = False,
-    method: str = pacing.DIRECT,
+    method: str = uniformisation.DIRECT,
 ) -> Iterator[tuple[float, np.ndarray]]:
     """Yield (time, state) at the start and after every step and kick.
 
@@ -44,7 +44,9 @@ def trajectory(
     # A run has a new stream after each kick and cut.
     streams = (xoshiro([split_mix(key, segment) for key in keys]) for segment in itertools.count())
     now = _Run(network, 0.0, network.initial_state, FIRST_WINDOW * tight_bounds)
-    now.credit = pacing.FIRST_CREDIT if pacing.starts_uniformized(network, method) else -1
+    now.credit = (
+        uniformisation.FIRST_CREDIT if uniformisation.starts_uniformized(network, method) else -1
+    )
     for pause, keep in [*kicks, (t_end, 1.0)]:
         is_cut = True
         while is_cut:
@@ -66,7 +68,7 @@ class _Run:
     time: float
     state: np.ndarray
     window: float
-    margin: float = pacing.FIRST_MARGIN
+    margin: float = uniformisation.FIRST_MARGIN
     credit: float = 0.0
 
     def direct_steps(self, words: Iterator[int], pause: float) -> Iterator[bool]:
@@ -92,8 +94,10 @@ class _Run:
                 return
             for share in [*inner, 1]:
                 if self._total() > pace:
-                    self.margin = min(2 * self.margin + pacing.CUT_MARGIN, pacing.WIDEST_MARGIN)
-                    self.credit -= pacing.CUT_COST
+                    self.margin = min(
+                        2 * self.margin + uniformisation.CUT_MARGIN, uniformisation.WIDEST_MARGIN
+                    )
+                    self.credit -= uniformisation.CUT_COST
                     yield True
                     return
                 if start + share * length / pace > pause:
@@ -102,11 +106,11 @@ class _Run:
                 events += self._fire((next(words) >> 12) / 2**52 * pace, order)
                 yield False
             next(words)  # the kernel draws a step ahead
-            moved = pacing.SAFETY * abs(self._total() / first - 1)
-            margin = pacing.MEMORY * self.margin + (1 - pacing.MEMORY) * moved
-            credit = self.credit + pacing.EVENT_WORTH * events - ROWS_PER_BLOCK
-            self.margin = min(margin, pacing.WIDEST_MARGIN)
-            self.credit = min(credit, pacing.FULL_CREDIT)
+            moved = uniformisation.SAFETY * abs(self._total() / first - 1)
+            margin = uniformisation.MEMORY * self.margin + (1 - uniformisation.MEMORY) * moved
+            credit = self.credit + uniformisation.EVENT_WORTH * events - ROWS_PER_BLOCK
+            self.margin = min(margin, uniformisation.WIDEST_MARGIN)
+            self.credit = min(credit, uniformisation.FULL_CREDIT)
         yield True
 
     def _total(self) -> float:
@@ -131,7 +135,7 @@ def _gamma(words: Iterator[int]) -> float:
     """One try of Marsaglia and Tsang's method; NaN if it is rejected."""
     u, v, w = (_open_uniform(next(words)) for _ in range(3))
     normal = math.sqrt(-2 * math.log(u)) * math.sin(2 * math.pi * v)
-    d, cube = pacing.GAMMA_D, (1 + pacing.GAMMA_C * normal) ** 3
+    d, cube = uniformisation.GAMMA_D, (1 + uniformisation.GAMMA_C * normal) ** 3
     is_accepted = math.log(w) < normal**2 / 2 + d * (1 - cube + math.log(cube))
     return d * cube if is_accepted else math.nan
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crossreg.codegen.numba_support import kernel
-from crossreg.methods.gillespie import pacing, work
+from crossreg.methods.gillespie import uniformisation, work
 from crossreg.methods.gillespie.inner_times import split_mix
 from crossreg.methods.gillespie.sampling import record, set_due
 from crossreg.methods.gillespie.triggers import make_events
@@ -22,8 +22,8 @@ def start_run(w: Work, lane: int) -> None:
         w.history[-1, column, lane] = start[work.STATE + column]
     for event in range(len(w.queued)):
         w.triggered[event, lane] = start[work.STATE + columns + event]
-    w.paces[work.AFTER + work.MARGIN, lane] = pacing.FIRST_MARGIN
-    w.paces[work.AFTER + work.CREDIT, lane] = pacing.FIRST_CREDIT
+    w.paces[work.AFTER + work.MARGIN, lane] = uniformisation.FIRST_MARGIN
+    w.paces[work.AFTER + work.CREDIT, lane] = uniformisation.FIRST_CREDIT
     start_segment(w, lane, start[work.STATE])
 
 
@@ -64,8 +64,8 @@ def keeps_pace(w: Work, lane: int, row: int, is_cut: bool) -> bool:
     if row < ROWS_PER_BLOCK:
         margin, credit = w.paces[work.BEFORE, lane], w.paces[work.BEFORE + work.CREDIT, lane]
         if is_cut:
-            margin = min(2 * margin + pacing.CUT_MARGIN, pacing.WIDEST_MARGIN)
-            credit -= pacing.CUT_COST
+            margin = min(2 * margin + uniformisation.CUT_MARGIN, uniformisation.WIDEST_MARGIN)
+            credit -= uniformisation.CUT_COST
         after[work.MARGIN], after[work.CREDIT] = margin, credit
     return after[work.CREDIT] >= 0
 

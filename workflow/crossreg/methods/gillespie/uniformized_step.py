@@ -13,7 +13,7 @@ import numpy as np
 from crossreg.codegen.cache import has_avx512
 from crossreg.codegen.lowering import sine
 from crossreg.codegen.simd import WORD, Floats, Words
-from crossreg.methods.gillespie import pacing, vector_random, work
+from crossreg.methods.gillespie import uniformisation, vector_random, work
 from crossreg.methods.gillespie.program import Program, running_sums
 from crossreg.methods.gillespie.step import StepWriter, changed
 
@@ -33,7 +33,7 @@ class UniformizedWriter(StepWriter):
         start = self.load_row(WORD(self.rows))
         margin, credit, fired = before = [f.load(paces, work.AFTER + i) for i in range(3)]
         (first,) = self.evaluate([self.program.pace], start)
-        pace = _at_most(margin.fma(first, first).intrinsic("fabs"), pacing.HIGHEST_PACE)
+        pace = _at_most(margin.fma(first, first).intrinsic("fabs"), uniformisation.HIGHEST_PACE)
 
         generator = [f.load(self.generators, word).bits() for word in range(4)]
         words = []
@@ -64,10 +64,13 @@ class UniformizedWriter(StepWriter):
         self.store_row(WORD(self.rows), end := [end_time, *values])
 
         (last,) = self.evaluate([self.program.pace], end)
-        moved = (last / first - 1.0).intrinsic("fabs") * (pacing.SAFETY * (1 - pacing.MEMORY))
-        margin = _at_most(margin * pacing.MEMORY + moved, pacing.WIDEST_MARGIN)
+        moved = (last / first - 1.0).intrinsic("fabs") * (
+            uniformisation.SAFETY * (1 - uniformisation.MEMORY)
+        )
+        margin = _at_most(margin * uniformisation.MEMORY + moved, uniformisation.WIDEST_MARGIN)
         credit = _at_most(
-            credit + events * pacing.EVENT_WORTH - float(self.rows), pacing.FULL_CREDIT
+            credit + events * uniformisation.EVENT_WORTH - float(self.rows),
+            uniformisation.FULL_CREDIT,
         )
         for i, value in enumerate([margin, credit, fired + events]):
             f.store(paces, work.AFTER + i, value)
@@ -148,8 +151,8 @@ def _block_length(first: Words, second: Words, third: Words) -> Floats:
 
     radius = (2.0 * minus_log(vector_random.open_uniform(first))).intrinsic("sqrt")
     normal = radius * sine(vector_random.open_uniform(second) * (2 * math.pi))
-    root = normal.fma(pacing.GAMMA_C, 1.0)
+    root = normal.fma(uniformisation.GAMMA_C, 1.0)
     cube = root * root * root
-    excess = (cube - 1.0 + 3.0 * minus_log(root)) * pacing.GAMMA_D - 0.5 * normal * normal
+    excess = (cube - 1.0 + 3.0 * minus_log(root)) * uniformisation.GAMMA_D - 0.5 * normal * normal
     is_accepted = excess < minus_log(vector_random.open_uniform(third))
-    return is_accepted.select(pacing.GAMMA_D * cube, math.nan)
+    return is_accepted.select(uniformisation.GAMMA_D * cube, math.nan)

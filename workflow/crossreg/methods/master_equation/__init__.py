@@ -5,6 +5,6 @@ the solver. Both solvers remove states one by one, and an `outcome` says whether
 large enough.
 
 One or two independent species make a `lattice`, on which `search` finds a domain with the help of a
-`pilot`, and `reduction` solves; its numba kernel starts in `driver.py`. More species go to
+`trial`, and `reduction` solves; its numba kernel starts in `driver.py`. More species go to
 `general`, which lists the states of a `chain` and solves it by `elimination`.
 """

@@ -9,7 +9,7 @@ import numpy as np
 
 from crossreg.errors import CrossregError
 from crossreg.methods.fixed_points.search import find_roots
-from crossreg.methods.master_equation import pilot
+from crossreg.methods.master_equation import trial
 from crossreg.methods.master_equation.attractors import margin, out_of_reach
 from crossreg.methods.master_equation.cost import MOST_STATES, reduction_within, require_memory
 from crossreg.methods.master_equation.lattice import Box, Domain, Lattice
@@ -42,16 +42,16 @@ class _Search:
 
     def domain(self) -> Domain:
         lattice = self.lattice
-        while spacing := pilot.first_spacing(lattice, box := self.box):
-            coarse = pilot.over_all(lattice, box, 2 * spacing)
+        while spacing := trial.first_spacing(lattice, box := self.box):
+            coarse = trial.over_all(lattice, box, 2 * spacing)
             if coarse.leaks.sum() > 0.1:
                 self.grow(coarse.leaks, 0.1)
                 continue
-            first = pilot.Forecast(coarse, pilot.over_all(lattice, box, spacing))
+            first = trial.Forecast(coarse, trial.over_all(lattice, box, spacing))
             leaks = first.fine.leaks * _touches_walls(self._chosen(first))
             if not leaks.any():
-                last = pilot.refined(lattice, box, first, self.least_log_weight)
-                # Only a pilot that is long-lived itself extrapolates well.
+                last = trial.refined(lattice, box, first, self.least_log_weight)
+                # Only a trial that is long-lived itself extrapolates well.
                 if last.fine.log_time > 50 and last.log_time() > 1000:
                     raise Unresolvable(f"{TOO_LONG}: about 1e{last.log_time() / math.log(10):.0f}")
                 chosen = self._chosen(last)
@@ -60,9 +60,9 @@ class _Search:
             self.grow(leaks, 0)
         return Domain.whole(lattice, self.box)
 
-    def _chosen(self, forecast: pilot.Forecast) -> np.ndarray:
+    def _chosen(self, forecast: trial.Forecast) -> np.ndarray:
         chosen = forecast.log_weight(self.box.tile_centres) >= self.least_log_weight
-        return pilot.downstream(self.lattice, self.box, chosen)
+        return trial.downstream(self.lattice, self.box, chosen)
 
     def keep_more(self, excess: float) -> None:
         self.least_log_weight -= math.log(excess) + 4

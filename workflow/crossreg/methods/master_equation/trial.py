@@ -14,11 +14,11 @@ from crossreg.methods.master_equation.lattice import Box, Domain, Lattice
 from crossreg.methods.master_equation.reduction import Reduction
 from crossreg.methods.master_equation.result import TOO_LONG, Unresolvable
 
-# A pilot keeps its factors, which take about 1 kB a site.
+# A trial keeps its factors, which take about 1 kB a site.
 _WHOLE_SITES, _MOST_SITES = 30_000, 300_000
 _SMALL_BOX = 200_000
 _LEAST_SPACING = 4
-_FEWEST_JUMPS = 8  # across a pilot
+_FEWEST_JUMPS = 8  # across a trial
 _TINY = 1e-300
 # Of runs from the further starts, whose lifetimes are needed only roughly.
 _FURTHER_WEIGHT = 1e-3
@@ -26,7 +26,7 @@ _FURTHER_WEIGHT = 1e-3
 _TIME_IN_A_TRAP = 1e100
 
 
-class Pilot(NamedTuple):
+class Trial(NamedTuple):
     spacing: int
     box: Box
     leaks: np.ndarray  # [wall]
@@ -43,8 +43,8 @@ class Pilot(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    coarse: Pilot
-    fine: Pilot
+    coarse: Trial
+    fine: Trial
 
     def log_time(self) -> float:
         return self._extrapolate(self.coarse.log_time, self.fine.log_time, 1)
@@ -58,7 +58,7 @@ class Forecast(NamedTuple):
 
 
 def first_spacing(lattice: Lattice, box: Box) -> int | None:
-    """For a pilot of the whole box; None if that is too small or too narrow to gain from one."""
+    """For a trial of the whole box; None if that is too small or too narrow to gain from one."""
     axes, jumps = len(lattice.free), _longest_jumps(lattice)
     work = box.sites * jumps.prod()
     wanted = max(_LEAST_SPACING, math.ceil((work / _WHOLE_SITES) ** (1 / axes)))
@@ -70,12 +70,12 @@ def first_spacing(lattice: Lattice, box: Box) -> int | None:
     )
 
 
-def over_all(lattice: Lattice, box: Box, spacing: int) -> Pilot:
-    return _fly(Domain.whole(lattice.coarsened(spacing), box.coarsened(spacing)))
+def over_all(lattice: Lattice, box: Box, spacing: int) -> Trial:
+    return _solve(Domain.whole(lattice.coarsened(spacing), box.coarsened(spacing)))
 
 
 def refined(lattice: Lattice, box: Box, forecast: Forecast, least: float) -> Forecast:
-    """With finer pilots for as long as they fit, each on the part that the last ones point to."""
+    """With finer trials for as long as they fit, each on the part that the last ones point to."""
     while (spacing := forecast.fine.spacing) > _LEAST_SPACING * 1.3:
         for finer in (max(_LEAST_SPACING, spacing // 2), spacing * 3 // 4):
             coarse_box = box.coarsened(finer)
@@ -88,7 +88,7 @@ def refined(lattice: Lattice, box: Box, forecast: Forecast, least: float) -> For
                 break
         else:
             break
-        forecast = Forecast(forecast.fine, _fly(domain))
+        forecast = Forecast(forecast.fine, _solve(domain))
     return forecast
 
 
@@ -117,7 +117,7 @@ def _longest_jumps(lattice: Lattice) -> np.ndarray:
     return np.abs(lattice.jumps).max(axis=0)[: len(lattice.free)]
 
 
-def _fly(domain: Domain) -> Pilot:
+def _solve(domain: Domain) -> Trial:
     from scipy.ndimage import maximum_filter
 
     reduction, lattice = Reduction(domain), domain.lattice
@@ -141,4 +141,4 @@ def _fly(domain: Domain) -> Pilot:
     log_weight = np.log(weight.clip(_TINY, 1 / _TINY))
     walls = outcome.leaks[:, :-1]
     leaks = np.sign(walls[0]) if outcome.cuts_a_well else walls.max(axis=0)
-    return Pilot(lattice.spacing, domain.box, leaks, log_time, log_weight)
+    return Trial(lattice.spacing, domain.box, leaks, log_time, log_weight)
