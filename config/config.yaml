@@ -7,7 +7,7 @@ method: uniformized # or direct; both are exact
 scenario: null # a name puts tables and figures in results/<name>/
 
 # With other parameters or another model, the points, windows, rays, kicks and frequencies below
-# follow it, and what it does not have is skipped. docs/parameters.md gives the rule.
+# are adapted to it, and what it does not have is skipped. docs/parameters.md gives the rule.
 follow_model: true
 
 # For `snakemake compare`. config/phase_iv.yaml is an example.
@@ -182,7 +182,7 @@ kick_map:
   threshold_limit: 40
   runs: 16
 
-# Claims that name no point, judged over whole phases. Places and corners are [psi_r, psi_e].
+# Claims that name no point, judged over whole phases. Parameter points and corners are [psi_r, psi_e].
 regions:
   enabled: true
   parameter_set: map

@@ -94,8 +94,8 @@ class MeanField:
         for a in (4, 8, 16, 40, 100, 300):
             x, y, b, trace, determinant = self.branch(a)
             repels = np.flatnonzero((trace > 0) & (determinant > 0))
-            for share in (0.01, 0.05, 0.3) if len(repels) else ():
-                wanted = b[repels].max() * (b[repels].min() / b[repels].max()) ** share
+            for fraction in (0.01, 0.05, 0.3) if len(repels) else ():
+                wanted = b[repels].max() * (b[repels].min() / b[repels].max()) ** fraction
                 i = repels[np.abs(b[repels] - wanted).argmin()]
                 if self.has_cycle(a, b[i], x[i], y[i]):
                     return True

@@ -23,7 +23,7 @@ TIMES = np.union1d(np.linspace(0, 100, 101), np.geomspace(1e-3, 1, 10))
 # Of a species' largest amount.
 SOLUTION_TOLERANCE = 1e-4
 REST_TIMES, REST_TOLERANCE = (1e3, 1e5, 1e7, 1e9), 1e-3
-LEAST_SHARE_THAT_LOADS = 0.67
+LEAST_FRACTION_THAT_LOADS = 0.67
 AGREES, DIFFERS, UNCHECKED = "agrees", "DIFFERS", "-"
 
 
@@ -50,10 +50,10 @@ class Peer:
     def solve(self, times: np.ndarray, tolerance: float, max_step: float = 0) -> np.ndarray:
         """Amounts [time, species]; NaN if it fails."""
         integrator = self.runner.integrator
-        for share in (1e-6, 1):  # of the smallest amount, that counts as nothing
+        for fraction in (1e-6, 1):  # of the smallest amount, that counts as nothing
             self.runner.resetAll()
             integrator.relative_tolerance = tolerance
-            integrator.absolute_tolerance = share * tolerance * self.unit
+            integrator.absolute_tolerance = fraction * tolerance * self.unit
             integrator.maximum_num_steps, integrator.maximum_time_step = 200_000, max_step
             with suppress(RuntimeError):
                 return np.array(self.runner.simulate(times=times.tolist(), selections=self.species))
@@ -140,7 +140,7 @@ def main() -> int:
             f"{counts[UNCHECKED]} unchecked"
         )
     return int(
-        len(loaded) < LEAST_SHARE_THAT_LOADS * len(files)
+        len(loaded) < LEAST_FRACTION_THAT_LOADS * len(files)
         or any(DIFFERS in outcome for outcome in loaded)
     )
 

@@ -12,7 +12,7 @@ parameters:
   psi_e: 8.29
   sigma: 0.05 # R cells from the thymus per unit time; an illustration, not a measured value
 expressions:
-  # The shares of APC sites that are free, that hold an E cell and that hold an R cell.
+  # The fractions of APC sites that are free, that hold an E cell and that hold an R cell.
   free: 1 / (1 + q_e * E + q_r * R)
   bound_e: q_e * E * free
   bound_r: q_r * R * free

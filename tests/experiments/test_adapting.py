@@ -1,4 +1,4 @@
-"""Settings follow the model, judged by the closed form of the mean field."""
+"""Settings are adapted to the model, judged by the closed form of the mean field."""
 
 import os
 from itertools import groupby

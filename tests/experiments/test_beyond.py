@@ -138,9 +138,9 @@ def test_fates_at_the_reference_points():
         at(1, 5), [[19.3, 97], [21, 84]], sampler=SAMPLER, horizon=500, runs=64
     )
     assert table["phase"].tolist() == ["III", "II"]
-    for count, share in [(table["lost_e"][0], 250 / 256), (table["both"][1], 115 / 256)]:
-        error = np.sqrt(share * (1 - share) * (1 / 64 + 1 / 256))
-        assert abs(count / 64 - share) < SIGMAS * error
+    for count, fraction in [(table["lost_e"][0], 250 / 256), (table["both"][1], 115 / 256)]:
+        error = np.sqrt(fraction * (1 - fraction) * (1 / 64 + 1 / 256))
+        assert abs(count / 64 - fraction) < SIGMAS * error
 
 
 def test_the_measured_cycles_of_the_mean_field_are_the_reference_cycle():

@@ -34,7 +34,7 @@ def assert_geometric(counts, mean):
     assert_mean(counts[:, None] <= edges, stats.geom.cdf(edges, 1 / mean))
 
 
-def test_pure_birth_keeps_outgrowing_the_pace():
+def test_pure_birth_keeps_outgrowing_the_rate_bound():
     """The first block is cut at the first event, so the early samples lie inside cut blocks."""
     times = np.array([0.3, 1, 2.5, 5])
     counts = simulate(BIRTH, t_end=5, runs=200_000, times=times)["X"]
@@ -126,7 +126,7 @@ def test_cleared_rates_give_the_stationary_law():
     assert_moments(final, law @ x, law @ x**2 - (law @ x) ** 2)
 
 
-def test_rates_beyond_the_highest_pace_go_to_the_direct_method():
+def test_rates_beyond_the_highest_bound_go_to_the_direct_method():
     network = network_of({"X": 0}, "0 -> X : 1e200 / (1 + 0 * X)")
     assert_moments(simulate(network, t_end=5e-200, runs=20_000).final, 5, 5)
 
@@ -141,7 +141,7 @@ def test_time_in_rates_takes_the_direct_step():
 @pytest.mark.parametrize(
     ("module", "right", "wrong"),
     [
-        ("inspection", "return OUTPACED, row", "return OUTPACED, row + 1"),
+        ("inspection", "return BOUND_EXCEEDED, row", "return BOUND_EXCEEDED, row + 1"),
         (
             "sampling",
             "time_of_step(w, lane, row) if row",
@@ -155,7 +155,7 @@ def test_a_wrong_cut_fails_these_tests(tmp_path, module, right, wrong):
     source = tmp_path / f"crossreg/methods/gillespie/{module}.py"
     assert right in source.read_text()
     source.write_text(source.read_text().replace(right, wrong))
-    tests = [test_pure_birth_keeps_outgrowing_the_pace, test_kicks_inside_cut_blocks]
+    tests = [test_pure_birth_keeps_outgrowing_the_rate_bound, test_kicks_inside_cut_blocks]
     script = "import pytest, test_uniformized as tests\n"
     script += "".join(f"pytest.raises(AssertionError, tests.{test.__name__})\n" for test in tests)
     path = {"PYTHONPATH": f"{CHECKOUT / 'tests'}:{CHECKOUT / 'tests/methods'}"}

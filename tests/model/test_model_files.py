@@ -120,8 +120,8 @@ def test_an_unknown_model_gets_the_nearest_name():
 
 
 @given(st.floats(0.5, 2), st.floats(0.1, 0.95))
-def test_brusselator_closed_forms(a, share):
-    b, volume, omega = share * (1 + a * a), 1000, np.array([0, 0.5, 1, 3])
+def test_brusselator_closed_forms(a, fraction):
+    b, volume, omega = fraction * (1 + a * a), 1000, np.array([0, 0.5, 1, 3])
     (point,) = fixed_points(load_model("brusselator").with_parameters(a=a, b=b), integrate=False)
     gap = 1 + a * a - b
     np.testing.assert_allclose(point.state, [a * volume, b * volume / a])

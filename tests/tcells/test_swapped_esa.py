@@ -1,4 +1,4 @@
-"""The supposed slip behind the paper's Figure 8, against an independent prototype."""
+"""The possible mistake behind the paper's Figure 8, against an independent prototype."""
 
 import numpy as np
 import pytest

@@ -112,4 +112,4 @@ def test_figure_9_shows_extinctions_when_there_are_any(finished, extinct):
     drawn = [line.get_ydata() for line in figure.axes[0].lines if line.get_marker() == "x"]
     assert np.concatenate([[], *drawn]).tolist() == [1] * len(table) * extinct
     labels = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert ("share extinct" in labels) == bool(extinct)
+    assert ("fraction extinct" in labels) == bool(extinct)

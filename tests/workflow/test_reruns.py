@@ -18,7 +18,9 @@ def test_a_second_run_does_nothing_even_after_the_project_has_moved(project):
 
 
 def test_comments_and_spelling_rerun_nothing(project):
-    project.edit("workflow/crossreg/tcells/cross_regulation.py", "# The shares", "\n\n# Shares")
+    project.edit(
+        "workflow/crossreg/tcells/cross_regulation.py", "# The fractions", "\n\n# Fractions"
+    )
     project.edit("workflow/crossreg/methods/lna.py", '"""The linear noise', '"""A linear noise')
     project.edit("workflow/crossreg/figures/crossreg.mplstyle", "# The STIX", "# STIX")
     project.edit("config/config.yaml", "psi_e: 198.0", "psi_e: 198")

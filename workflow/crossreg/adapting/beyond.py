@@ -7,7 +7,7 @@ import numpy as np
 
 from crossreg.adapting.guide import Absent, Guide, S, is_close, passes
 from crossreg.adapting.paper import adapt_perturbation
-from crossreg.adapting.rays import follow_ray
+from crossreg.adapting.rays import adapt_ray
 from crossreg.experiments import exact
 from crossreg.experiments.beyond import (
     bifurcation,
@@ -24,7 +24,7 @@ from crossreg.experiments.beyond import (
 from crossreg.experiments.outcomes import require_bistable
 from crossreg.experiments.settings import NEAR_WINDOW, Point
 from crossreg.experiments.setup import build, resized
-from crossreg.tcells.atlas import REPELLING, tidy
+from crossreg.tcells.atlas import REPELLING, rounded
 from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import stable_point, start_tolerant
 
@@ -34,13 +34,13 @@ adapt_strong_kicks = adapt_perturbation
 
 def adapt_bifurcation(settings: bifurcation.Settings, guide: Guide) -> bifurcation.Settings:
     start = partial(start_tolerant, must_be_stable=False)
-    paths = guide.each(settings.paths, partial(follow_ray, guide, check=start))
+    paths = guide.each(settings.paths, partial(adapt_ray, guide, check=start))
     return guide.slowed(settings.model_copy(update={"paths": paths}), "settle", "window")
 
 
 def adapt_controls(settings: controls.Settings, guide: Guide) -> controls.Settings:
-    placed = guide.place(settings, ("III", "II"), partial(stable_point, kind=TOLERANT))
-    return guide.window(placed, ("scan_psi_r", "scan_psi_e"))
+    adapted = guide.point(settings, ("III", "II"), partial(stable_point, kind=TOLERANT))
+    return guide.window(adapted, ("scan_psi_r", "scan_psi_e"))
 
 
 def adapt_cycle_map(settings: cycle_map.Settings, guide: Guide) -> cycle_map.Settings:
@@ -58,17 +58,19 @@ def window_with_tolerance(settings: S, guide: Guide) -> S:
 
 
 def adapt_forcing(settings: forcing.Settings, guide: Guide) -> forcing.Settings:
-    placed = guide.place(settings, ("III",), require_bistable, guide.as_easy_to_leave(settings))
-    if not (paper := guide.counterpart(settings, placed, require_bistable)):
-        return placed
-    natural = stable_point(guide.here(placed), TOLERANT).frequency
+    adapted = guide.point(settings, ("III",), require_bistable, guide.as_easy_to_leave(settings))
+    if not (paper := guide.counterpart(settings, adapted, require_bistable)):
+        return adapted
+    natural = stable_point(guide.here(adapted), TOLERANT).frequency
     speed = natural / stable_point(paper, TOLERANT).frequency
-    if is_close(speed, 1.5) or 4 * min(placed.omegas) <= natural <= max(placed.omegas) / 2:
-        return placed
-    speed = tidy(speed, 0.05)
-    omegas = [tidy(omega * speed, 1e-9) for omega in placed.omegas]
-    note = f"to suit the fixed point's time scale, the frequencies are {speed:g} times as high"
-    return guide.changed(placed, note, omegas=omegas, duration=tidy(placed.duration / speed, 0.05))
+    if is_close(speed, 1.5) or 4 * min(adapted.omegas) <= natural <= max(adapted.omegas) / 2:
+        return adapted
+    speed = rounded(speed, 0.05)
+    omegas = [rounded(omega * speed, 1e-9) for omega in adapted.omegas]
+    note = f"to match the fixed point's time scale, the frequencies are {speed:g} times as high"
+    return guide.changed(
+        adapted, note, omegas=omegas, duration=rounded(adapted.duration / speed, 0.05)
+    )
 
 
 def adapt_island(settings: island.Settings, guide: Guide) -> island.Settings:
@@ -83,20 +85,20 @@ def adapt_kick_map(settings: kick_map.Settings, guide: Guide) -> kick_map.Settin
 
 def adapt_lifetime_map(settings: lifetime_map.Settings, guide: Guide) -> lifetime_map.Settings:
     """The shipped size shrinks if the model's clones have over twice as many states."""
-    placed = window_with_tolerance(settings, guide)
-    middle = Point(psi_r=sum(placed.psi_r) / 2, psi_e=sum(placed.psi_e) / 2)
+    adapted = window_with_tolerance(settings, guide)
+    middle = Point(psi_r=sum(adapted.psi_r) / 2, psi_e=sum(adapted.psi_e) / 2)
     in_paper = Point(psi_r=NEAR_WINDOW[0] / 2, psi_e=NEAR_WINDOW[1] / 2)
     excess = exact.sites(guide.here(middle)) / exact.sites(guide.in_paper(in_paper))
     if settings.size != _SHIPPED_SIZE or excess <= 2:
-        return placed
-    size = tidy(settings.size / excess**0.5, 0.1)
-    return guide.changed(placed, f"the clones are larger, so size = {size:g}", size=size)
+        return adapted
+    size = rounded(settings.size / excess**0.5, 0.1)
+    return guide.changed(adapted, f"the clones are larger, so size = {size:g}", size=size)
 
 
 def adapt_lifetimes(settings: lifetimes.Settings, guide: Guide) -> lifetimes.Settings:
     start = partial(start_tolerant, must_be_stable=False)
     points = guide.each(
-        settings.points, lambda point: guide.place(point, (), start, guide.as_easy_to_leave(point))
+        settings.points, lambda point: guide.point(point, (), start, guide.as_easy_to_leave(point))
     )
 
     def holds_both_species(size: float) -> bool:

@@ -1,4 +1,4 @@
-"""Finding, in another model, the places that the config's points and windows have in the paper's.
+"""Finding, in another model, the counterparts of the config's parameter points and windows.
 
 docs/parameters.md states the rule.
 """
@@ -15,7 +15,7 @@ from crossreg.experiments.settings import NEAR_WINDOW, WIDE_WINDOW, Path, Point
 from crossreg.experiments.setup import Setup, build
 from crossreg.experiments.values import Section
 from crossreg.model.network import Network
-from crossreg.tcells.atlas import Atlas, Place, Stretch, chart, natural_units, tidy
+from crossreg.tcells.atlas import Atlas, ParameterPoint, Stretch, chart, natural_units, rounded
 from crossreg.tcells.phases import phase_of
 from crossreg.tcells.points import barrier
 from crossreg.tcells.published import published_model
@@ -77,20 +77,20 @@ class Guide:
         return settings.model_copy(update=values)
 
     @cached_property
-    def scale(self) -> Place:
+    def scale(self) -> ParameterPoint:
         """The factors of ψ_r and ψ_e that keep the mean field, but for s and m_r/m_e."""
         ours = natural_units(build(self.setup.model()))
         papers = natural_units(published_model(self.published_set))
         return ours[0] / papers[0], ours[1] / papers[1]
 
     def rescaled(self, point: P) -> P:
-        place = (tidy(x * factor, 1e-4) for x, factor in zip(_of(point), self.scale, strict=True))
-        return moved(point, tuple(place))
+        psi = (rounded(x * factor, 1e-4) for x, factor in zip(_of(point), self.scale, strict=True))
+        return moved(point, tuple(psi))
 
-    def place(self, point: P, phases: Sequence[str], check: Check, until: Goal | None = None) -> P:
+    def point(self, point: P, phases: Sequence[str], check: Check, until: Goal | None = None) -> P:
         """A point in the first of `phases` that the model has; without any, in the point's own.
 
-        A new place moves from the middle of the phase towards lower ψ_r, `until` it meets a goal.
+        A new point moves from the middle of the phase towards lower ψ_r, `until` it meets a goal.
         """
         if not is_shipped(point) and passes(check, self.here(point)):
             return point
@@ -98,8 +98,8 @@ class Guide:
         for phase in phases:
             # Where the nearest row will not do, its neighbours are unlikely to.
             rows = islice(self.stretches(point, phase), 0, None, 5)
-            places = (self._inside(point, stretch, until) for stretch in rows)
-            for candidate in self.candidates(point, places):
+            psis = (self._inside(point, stretch, until) for stretch in rows)
+            for candidate in self.candidates(point, psis):
                 network = self.here(candidate)
                 if phase_of(network) == phase and passes(check, network):
                     return self.moving(point, candidate)
@@ -107,10 +107,10 @@ class Guide:
         large = " in which the clone has both species" if found else ""
         raise self.absent(f"phase {' or '.join(phases)}{large}")
 
-    def candidates(self, point: P, places: Iterable[Place]) -> Iterator[P]:
+    def candidates(self, point: P, psis: Iterable[ParameterPoint]) -> Iterator[P]:
         yield point
         yield self.rescaled(point)
-        yield from (moved(point, place) for place in islice(places, _MOST_TRIES))
+        yield from (moved(point, psi) for psi in islice(psis, _MOST_TRIES))
 
     def stretches(self, point: Point, phase: str) -> Iterator[Stretch]:
         # A generator, so that a point that stays or is rescaled needs no atlas.
@@ -119,22 +119,24 @@ class Guide:
     def moving(self, point: P, chosen: P) -> P:
         if chosen != point:
             how = "rescaled" if chosen == self.rescaled(point) else "moved"
-            before, after = (phase_of(self.here(place)) for place in (point, chosen))
-            why = "unsuited here" if before == after else f"here in phase {before}"
+            before, after = (phase_of(self.here(psi)) for psi in (point, chosen))
+            why = (
+                "where the experiment cannot run" if before == after else f"here in phase {before}"
+            )
             self.notes.append(
                 f"{label(point)}, {why}, is {how} to {label(chosen)} in phase {after}"
             )
         return chosen
 
-    def _inside(self, point: Point, stretch: Stretch, until: Goal | None) -> Place:
-        share = stretch.share_near(self.rescaled(point).psi_r)
+    def _inside(self, point: Point, stretch: Stretch, until: Goal | None) -> ParameterPoint:
+        fraction = stretch.fraction_near(self.rescaled(point).psi_r)
         with suppress(CrossregError):
             # The atlas knows a border to 0.05%.
-            while until and share * stretch.width > 2e-3:
-                if until(self.here(moved(point, stretch.at(share)))):
+            while until and fraction * stretch.width > 2e-3:
+                if until(self.here(moved(point, stretch.at(fraction)))):
                     break
-                share *= 0.75
-        return stretch.at(share)
+                fraction *= 0.75
+        return stretch.at(fraction)
 
     def as_easy_to_leave(self, point: Point) -> Goal:
         """For noise, as the point is in the paper."""
@@ -142,14 +144,14 @@ class Guide:
         return lambda network: barrier(network) <= in_paper()
 
     def each(
-        self, points: Sequence[P], follow: Callable[[P], P], may_vanish: bool = False
+        self, points: Sequence[P], adapt: Callable[[P], P], may_vanish: bool = False
     ) -> list[P]:
-        """The points or rays that have a place in the model."""
+        """The points or rays that have a counterpart in the model."""
         kept: list[P] = []
         missing = []
         for point in points:
             try:
-                chosen = follow(point)
+                chosen = adapt(point)
                 kept += [] if chosen in kept else [chosen]
             except Absent as reason:
                 self.notes.append(f"{label(point)} is left out: the model has no {reason.subject}")
@@ -169,14 +171,14 @@ class Guide:
         if any(lows) or corner not in (NEAR_WINDOW, WIDE_WINDOW):
             return settings
 
-        def zoomed(window: Sequence[float], zoom: float) -> Place:
+        def zoomed(window: Sequence[float], zoom: float) -> ParameterPoint:
             return window[0] * self.scale[0] * zoom, window[1] * self.scale[1] * zoom
 
         def phases_in_view(zoom: float) -> int:
             view = zoomed(NEAR_WINDOW, zoom)
-            return sum(self.atlas.share(phase, view) >= share for phase, share in _IN_VIEW)
+            return sum(self.atlas.fraction(phase, view) >= fraction for phase, fraction in _IN_VIEW)
 
-        new = [tidy(x, 1e-3) for x in zoomed(corner, max(_ZOOMS, key=phases_in_view))]
+        new = [rounded(x, 1e-3) for x in zoomed(corner, max(_ZOOMS, key=phases_in_view))]
         if all(is_close(x / old, 1.25) for x, old in zip(new, corner, strict=True)):
             return settings
         note = "the window up to [{:g}, {:g}] now goes up to [{:g}, {:g}]".format(*corner, *new)
@@ -188,7 +190,7 @@ class Guide:
         factor = max(paper[key] / self.setup.parameters[key] for key in ("m_e", "m_r"))
         if factor < 2:
             return settings
-        longer = {key: tidy(getattr(settings, key) * factor, 0.05) for key in keys}
+        longer = {key: rounded(getattr(settings, key) * factor, 0.05) for key in keys}
         return self.changed(settings, f"cells live longer, so {listed(longer)}", **longer)
 
 
@@ -207,8 +209,8 @@ def is_close(ratio: float, factor: float) -> bool:
     return 1 / factor <= ratio <= factor
 
 
-def moved(point: P, place: Sequence[float]) -> P:
-    return point.model_copy(update={"psi_r": place[0], "psi_e": place[1]})
+def moved(point: P, psi: Sequence[float]) -> P:
+    return point.model_copy(update={"psi_r": psi[0], "psi_e": psi[1]})
 
 
 def label(point: Point) -> str:
@@ -220,5 +222,5 @@ def listed(values: dict[str, float]) -> str:
     return ", ".join(f"{key} = {value:g}" for key, value in values.items())
 
 
-def _of(point: Point) -> Place:
+def _of(point: Point) -> ParameterPoint:
     return point.psi_r, point.psi_e

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from crossreg.adapting.guide import Absent, Guide, is_close, is_shipped, listed
-from crossreg.adapting.rays import follow_ray
+from crossreg.adapting.rays import adapt_ray
 from crossreg.errors import CrossregError, InputError
 from crossreg.experiments.outcomes import require_bistable
 from crossreg.experiments.paper import (
@@ -25,12 +25,12 @@ from crossreg.methods.ode.flow import sample_flow
 from crossreg.methods.ode.orbits import LimitCycle, limit_cycle
 from crossreg.methods.ode.oscillation import find_cycles
 from crossreg.model.network import Network
-from crossreg.tcells.atlas import REPELLING, Place, tidy
+from crossreg.tcells.atlas import REPELLING, ParameterPoint, rounded
 from crossreg.tcells.phases import PhaseSurvey
 from crossreg.tcells.points import barrier, stable_point, start_tolerant
 
 # Where cycles are sought across a stretch. They may hug its ends, where they are born.
-_SHARES, _ROWS_AT_A_TIME = (0.02, 0.08, 0.25, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99), 8
+_FRACTIONS, _ROWS_AT_A_TIME = (0.02, 0.08, 0.25, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99), 8
 # Of the paper's cycle, roughly: ln(highest E / lowest E), and Re λ / |λ| at its focus.
 _SWING, _GROWTH = 5, 0.06
 # Runs stay at a point that is this many standard deviations from losing a species.
@@ -40,7 +40,7 @@ _LASTING = 5
 def adapt_cycle(settings: cycle.Settings, guide: Guide) -> cycle.Settings:
     if not is_shipped(settings) and _settled(settings, guide.here(settings)):
         return settings
-    for candidate in guide.candidates(settings, _places_with_cycles(settings, guide)):
+    for candidate in guide.candidates(settings, _points_with_cycles(settings, guide)):
         for patience in (1, 4, 16):
             tried = candidate.model_copy(update={"settle": patience * settings.settle})
             if orbit := _settled(tried, guide.here(tried)):
@@ -48,7 +48,7 @@ def adapt_cycle(settings: cycle.Settings, guide: Guide) -> cycle.Settings:
                 stretch = max(1, math.ceil(values["t_end"] / settings.t_end / 2))
                 values["samples"] = (settings.samples - 1) * stretch + 1
                 values = {key: x for key, x in values.items() if x != getattr(settings, key)}
-                note = f"to suit the cycle's time scale, {listed(values)}"
+                note = f"to match the cycle's time scale, {listed(values)}"
                 return guide.changed(guide.moving(settings, candidate), note, **values)
     raise guide.absent("stable limit cycle")
 
@@ -62,7 +62,7 @@ def _time_to_show(settings: cycle.Settings, guide: Guide, orbit: LimitCycle) -> 
     arrival = times[is_near.argmax() if is_near.any() else -1]
     if max(0.8 * arrival, 3 * orbit.period) <= settings.t_end <= 60 * orbit.period:
         return settings.t_end
-    return tidy(arrival + 6 * orbit.period, 0.1)
+    return rounded(arrival + 6 * orbit.period, 0.1)
 
 
 def _settled(settings: cycle.Settings, network: Network) -> LimitCycle | None:
@@ -74,49 +74,49 @@ def _settled(settings: cycle.Settings, network: Network) -> LimitCycle | None:
     return None
 
 
-def _places_with_cycles(settings: cycle.Settings, guide: Guide) -> Iterator[Place]:
+def _points_with_cycles(settings: cycle.Settings, guide: Guide) -> Iterator[ParameterPoint]:
     """Those in phase IV first; then by nearness, and by a swing and growth like the paper's."""
     psi_e, network = guide.rescaled(settings).psi_e, guide.here(settings)
     e = network.species_index("E")
     for region in ("IV", REPELLING):
         stretches = guide.atlas.nearest_first(region, psi_e)
         for first in range(0, len(stretches), _ROWS_AT_A_TIME):
-            places = np.array(
-                [s.at(u) for s in stretches[first : first + _ROWS_AT_A_TIME] for u in _SHARES]
+            psis = np.array(
+                [s.at(u) for s in stretches[first : first + _ROWS_AT_A_TIME] for u in _FRACTIONS]
             )
-            survey = PhaseSurvey.over(network, psi_r=places[:, :1], psi_e=places[:, 1:])
+            survey = PhaseSurvey.over(network, psi_r=psis[:, :1], psi_e=psis[:, 1:])
             chosen = survey.centres[~survey.stable()[survey.centres]]
-            starts, places = survey.roots.states[chosen], places[survey.roots.cell[chosen]]
+            starts, psis = survey.roots.states[chosen], psis[survey.roots.cell[chosen]]
             starts[:, e] *= 1 + settings.displacement
-            at = {"psi_r": places[:, 0], "psi_e": places[:, 1]}
+            at = {"psi_r": psis[:, 0], "psi_e": psis[:, 1]}
             slowest = min(network.parameters["m_e"], network.parameters["m_r"])
             found = find_cycles(network, starts, "E", 400 / slowest, at)
             with np.errstate(all="ignore"):
                 swing = np.log(found.highest / found.lowest)
                 leading = survey.points.eigenvalues[chosen, 0]
-                ratios = places[:, 1] / psi_e, swing / _SWING, leading.real / abs(leading) / _GROWTH
+                ratios = psis[:, 1] / psi_e, swing / _SWING, leading.real / abs(leading) / _GROWTH
                 misfit = np.abs(np.log(ratios)).sum(axis=0)
             for i in np.argsort(misfit)[: min(3, np.sum(found.outcome == "cycle"))]:
-                yield float(places[i, 0]), float(places[i, 1])
+                yield float(psis[i, 0]), float(psis[i, 1])
 
 
 def adapt_escape(settings: escape.Settings, guide: Guide) -> escape.Settings:
-    return guide.place(settings, ("III", "II"), start_tolerant, guide.as_easy_to_leave(settings))
+    return guide.point(settings, ("III", "II"), start_tolerant, guide.as_easy_to_leave(settings))
 
 
 def adapt_perturbation(settings: perturbation.Settings, guide: Guide) -> perturbation.Settings:
-    placed = guide.place(settings, ("III",), require_bistable, guide.as_easy_to_leave(settings))
-    if settings.keep == 1 or not (paper := guide.counterpart(settings, placed, require_bistable)):
-        return placed
+    adapted = guide.point(settings, ("III",), require_bistable, guide.as_easy_to_leave(settings))
+    if settings.keep == 1 or not (paper := guide.counterpart(settings, adapted, require_bistable)):
+        return adapted
     sweeps, limit = [], settings.threshold_limit
     for sweep in settings.sweeps:
         old, new = (
-            _landmarks(n, sweep.duration, settings.keep) for n in (paper, guide.here(placed))
+            _landmarks(n, sweep.duration, settings.keep) for n in (paper, guide.here(adapted))
         )
         sweeps.append(sweep.model_copy(update={"kicks": _stretched(sweep.kicks, old, new)}))
         limit = max(limit, math.ceil(1.25 * new[0]))
-    note = "the numbers of kicks follow the mean-field threshold"
-    return guide.changed(placed, note, sweeps=sweeps, threshold_limit=limit)
+    note = "the numbers of kicks are adapted to the mean-field threshold"
+    return guide.changed(adapted, note, sweeps=sweeps, threshold_limit=limit)
 
 
 def _landmarks(network: Network, duration: float, keep: float) -> tuple[float, float]:
@@ -132,7 +132,7 @@ def _landmarks(network: Network, duration: float, keep: float) -> tuple[float, f
 
 
 def _stretched(kicks: list[int], old: tuple[float, float], new: tuple[float, float]) -> list[int]:
-    """The same places relative to the landmarks, unless the counts suit the new ones already."""
+    """Counts that lie the same way to the landmarks, unless they enclose the new ones already."""
     some = [count for count in kicks if count] or [1]
     ratios = np.divide(new, old)
     # Counts well above the first landmark were chosen for the second.
@@ -158,12 +158,12 @@ adapt_phase_map_wide = adapt_phase_map
 
 def adapt_rays(settings: rays.Settings, guide: Guide) -> rays.Settings:
     """The maps are drawn even if no ray is left."""
-    paths = guide.each(settings.paths, partial(follow_ray, guide), may_vanish=True)
+    paths = guide.each(settings.paths, partial(adapt_ray, guide), may_vanish=True)
     return settings.model_copy(update={"paths": paths})
 
 
 def adapt_sample_runs(settings: sample_runs.Settings, guide: Guide) -> sample_runs.Settings:
-    points = guide.each(settings.points, lambda point: guide.place(point, (), searched_points))
+    points = guide.each(settings.points, lambda point: guide.point(point, (), searched_points))
     return settings.model_copy(update={"points": points})
 
 
@@ -180,22 +180,22 @@ def adapt_spectrum(settings: spectrum.Settings, guide: Guide) -> spectrum.Settin
             raise InputError("runs would lose a species")
 
     try:
-        placed = guide.place(settings, ("II",), holds_its_runs, until=lasts)
+        adapted = guide.point(settings, ("II",), holds_its_runs, until=lasts)
     except Absent:
-        placed = guide.place(settings, ("II", "III", "I"), fluctuates)
-    if not (paper := guide.counterpart(settings, placed, fluctuates)):
-        return placed
-    point, values = stable_point(guide.here(placed)), {}
+        adapted = guide.point(settings, ("II", "III", "I"), fluctuates)
+    if not (paper := guide.counterpart(settings, adapted, fluctuates)):
+        return adapted
+    point, values = stable_point(guide.here(adapted)), {}
     speed = point.frequency / stable_point(paper).frequency
-    if not is_close(speed, 1.5) and not is_close(placed.omega_max / (4 * point.frequency), 1.5):
-        values["omega_max"] = tidy(placed.omega_max * speed, 0.05)
+    if not is_close(speed, 1.5) and not is_close(adapted.omega_max / (4 * point.frequency), 1.5):
+        values["omega_max"] = rounded(adapted.omega_max * speed, 0.05)
         # A little less, so that rounding cannot put omega_max past its limit.
-        values["interval"] = tidy(
-            0.98 * placed.interval * placed.omega_max / values["omega_max"], 0.02
+        values["interval"] = rounded(
+            0.98 * adapted.interval * adapted.omega_max / values["omega_max"], 0.02
         )
     relaxation, in_paper = (-1 / p.eigenvalues[0].real for p in (point, stable_point(paper)))
-    if relaxation > max(1.5 * in_paper, placed.burn_in / 4):
-        values["burn_in"] = tidy(placed.burn_in * relaxation / in_paper, 0.1)
+    if relaxation > max(1.5 * in_paper, adapted.burn_in / 4):
+        values["burn_in"] = rounded(adapted.burn_in * relaxation / in_paper, 0.1)
     return guide.changed(
-        placed, f"to suit the fixed point's time scale, {listed(values)}", **values
+        adapted, f"to match the fixed point's time scale, {listed(values)}", **values
     )

@@ -9,17 +9,17 @@ import numpy as np
 from crossreg.adapting.guide import Check, Guide, is_shipped, moved, passes
 from crossreg.experiments.settings import Path
 from crossreg.model.network import Network
-from crossreg.tcells.atlas import tidy
+from crossreg.tcells.atlas import rounded
 from crossreg.tcells.phases import PhaseSurvey
 
 R = TypeVar("R", bound=Path)
 # A new ray starts and ends at most these factors from its crossing.
 _BEFORE, _AFTER = 1.5, 2.0
 # How far across a phase a ray goes. It grazes the edge only if no other ray makes the passage.
-_SHARES = ((0.5, 0.25, 0.75), (0.1, 0.9), (0.03, 0.97, 0.01, 0.99))
+_FRACTIONS = ((0.5, 0.25, 0.75), (0.1, 0.9), (0.03, 0.97, 0.01, 0.99))
 
 
-def follow_ray(guide: Guide, ray: R, check: Check = lambda network: None) -> R:
+def adapt_ray(guide: Guide, ray: R, check: Check = lambda network: None) -> R:
     """`check` must pass all along the ray."""
 
     def can_run(path: Path) -> bool:
@@ -48,17 +48,17 @@ def _phases(start: Network, factor: float) -> list[str]:
 
 
 def _rays(guide: Guide, ray: R, passage: list[str]) -> Iterator[R]:
-    """Through places inside the narrower of the two phases, the nearest first."""
+    """Through parameter points inside the narrower of the two phases, the nearest first."""
     anchor = next((phase for phase in ("III", "IV") if phase in passage), passage[0])
     stretches = list(guide.stretches(ray, anchor))
-    for shares in _SHARES:
-        for stretch, share in product(stretches, shares):
-            place = stretch.at(share)
-            legs = guide.atlas.along_ray(place)
+    for fractions in _FRACTIONS:
+        for stretch, fraction in product(stretches, fractions):
+            psi = stretch.at(fraction)
+            legs = guide.atlas.along_ray(psi)
             for (first, start, before), (second, after, end) in pairwise(legs):
                 if [first, second] == passage and start <= 1 <= end:
                     start = max((start * before) ** 0.5, before / _BEFORE)
                     end = min((after * end) ** 0.5, after * _AFTER)
-                    room = stretch.width * min(share, 1 - share)
-                    origin = [tidy(x * start, min(room / 20, 5e-3)) for x in place]
-                    yield moved(ray, origin).model_copy(update={"factor": tidy(end / start)})
+                    margin = stretch.width * min(fraction, 1 - fraction)
+                    origin = [rounded(x * start, min(margin / 20, 5e-3)) for x in psi]
+                    yield moved(ray, origin).model_copy(update={"factor": rounded(end / start)})

@@ -87,12 +87,13 @@ def require(condition: object, otherwise: str) -> None:
 
 
 def binomial(successes: Any, trials: Any) -> tuple[Any, Any]:
-    """A share and its standard error, which stays above 0 at the ends (Agresti and Coull)."""
+    """A fraction and its standard error, which stays above 0 at the ends (Agresti and Coull)."""
     adjusted = (successes + 2) / (trials + 4)
     return successes / trials, (adjusted * (1 - adjusted) / (trials + 4)) ** 0.5
 
 
-def share_of(chosen: Series) -> str:
-    """Of places that each stand for the same area, with the error of a random sample of them."""
-    share, error = binomial(chosen.sum(), len(chosen))
-    return f"{chosen.sum()} of {len(chosen)} places ({100 * share:.0f} ± {100 * error:.0f}%)"
+def fraction_of(chosen: Series) -> str:
+    """Of parameter points that each stand for the same area, with the error of a random sample."""
+    fraction, error = binomial(chosen.sum(), len(chosen))
+    percent = f"{100 * fraction:.0f} ± {100 * error:.0f}%"
+    return f"{chosen.sum()} of {len(chosen)} parameter points ({percent})"

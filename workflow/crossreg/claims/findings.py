@@ -40,7 +40,7 @@ def _expect(claims: DataFrame, verdict: str, *keys: str) -> None:
     require((claims["verdict"][list(keys)] == verdict).all(), "another verdict")
 
 
-def _share(claims: DataFrame, key: str, digits: int = 0) -> str:
+def _fraction(claims: DataFrame, key: str, digits: int = 0) -> str:
     value, error = (100 * claims[column][key] for column in ("value", "uncertainty"))
     return f"{value:.{digits}f} ± {error:.{digits}f}%"
 
@@ -62,14 +62,14 @@ def _figure_8(evidence: Evidence, claims: DataFrame) -> str:
     has_spots = np.sum((cells["phase"] == "I") & (swapped == "III")) >= 10
     shrinks = np.mean(swapped[bistable] == "I") > 0.1
     require(len(runs) and swapped[nearest] == "I" and has_spots and shrinks, "not all four")
-    share, error = claim.binomial(runs["lost_e"].sum(), runs["runs"].sum())
+    fraction, error = claim.binomial(runs["lost_e"].sum(), runs["runs"].sum())
     return (
-        "Neither correct form of the noise correction gives the island of tolerance inside the "
-        "cyclic phase IV that Figure 8 describes. One slip does: with the eigenvector matrix and "
-        "its inverse exchanged, the island appears, and so do the figure's other three "
-        "statements. That is our hypothesis about the figure, one of 21 variants tried, and no "
-        f"method. In the island, {100 * share:.0f} ± {100 * error:.0f}% of runs lose their "
-        f"effectors by t = {runs.attrs['settings']['horizon']:g}."
+        "We cannot reproduce the island of tolerance that Figure 8 describes inside the cyclic "
+        "phase IV, with either correct form of the noise correction. The island and the figure's "
+        "other three statements do appear if the eigenvector matrix and its inverse are swapped, "
+        "so we suspect an algebra mistake. That is one of 21 variants tried, and not a valid "
+        f"approximation. In the island, {100 * fraction:.0f} ± {100 * error:.0f}% of runs lose "
+        f"their effectors by t = {runs.attrs['settings']['horizon']:g}."
     )
 
 
@@ -79,7 +79,7 @@ def _what_holds(_: Evidence, claims: DataFrame) -> str:
     return (
         "The five phases, the limit cycle, the escape from tolerance and resonant switching "
         "hold. The simulated spectrum differs from the linear noise approximation by "
-        f"{_share(claims, 'spectrum_matches_lna', 1)}."
+        f"{_fraction(claims, 'spectrum_matches_lna', 1)}."
     )
 
 
@@ -98,10 +98,10 @@ def _kicks(evidence: Evidence, claims: DataFrame) -> str:
     _expect(claims, claim.REPRODUCED, "kick_threshold")
     _expect(claims, claim.NOT_REPRODUCED, "threshold_needs_noise")
     gentle = evidence.table("kick_map").query("phase == 'III' and keep == 0.8")["has_curve"]
-    share, error = claim.binomial(gentle.sum(), len(gentle))
+    fraction, error = claim.binomial(gentle.sum(), len(gentle))
     return (
-        f"The threshold curve of Figure 9 appears in {_share(claims, 'kick_threshold')} of the "
-        f"bistable phase III if a kick removes 80% of the cells, and in {100 * share:.0f} ± "
+        f"The threshold curve of Figure 9 appears in {_fraction(claims, 'kick_threshold')} of the "
+        f"bistable phase III if a kick removes 80% of the cells, and in {100 * fraction:.0f} ± "
         f"{100 * error:.0f}% if it leaves 80%. Noise blurs the threshold but does not make it: "
         "the mean field has one too."
     )
@@ -112,9 +112,9 @@ def _whole_phases(_: Evidence, claims: DataFrame) -> str:
     _expect(claims, claim.REPRODUCED, "extinction_from_iii")
     return (
         "More antigen-presenting cells lead from tolerance (II) to cycles from only "
-        f"{_share(claims, 'more_apcs')} of that phase, in the window of Figure 3. Tolerant clones "
-        f"of the paper's size do die out in phase III, at {_share(claims, 'extinction_from_iii')} "
-        "of its places in the wide window."
+        f"{_fraction(claims, 'more_apcs')} of that phase, in the window of Figure 3. Tolerant "
+        "clones of the paper's size do die out in phase III, at "
+        f"{_fraction(claims, 'extinction_from_iii')} of its parameter points in the wide window."
     )
 
 
@@ -134,9 +134,9 @@ def _small_clones(evidence: Evidence, _: DataFrame) -> str:
         return f"{value:.1f} ± {error:.1f}%"
 
     small = scores.loc[0.1]
-    share, error = claim.binomial(cells["tolerant"].sum(), cells["runs"].sum())
+    fraction, error = claim.binomial(cells["tolerant"].sum(), cells["runs"].sum())
     return (
-        f"At a tenth of the paper's clone size, {100 * share:.1f} ± {100 * error:.1f}% of runs "
+        f"At a tenth of the paper's clone size, {100 * fraction:.1f} ± {100 * error:.1f}% of runs "
         f"stay tolerant. A constant guess is then right for {small['baseline'].iloc[0]:.1%} of "
         f"runs, the resummed correction for {small['right_tolerance']['esa_resummed']:.1%} and "
         f"the mean field for {small['right_tolerance']['mean_field']:.1%}. In balanced accuracy, "

@@ -3,7 +3,7 @@
 import numpy as np
 from pandas import DataFrame
 
-from crossreg.claims.claim import Evidence, Finding, binomial, claim, require, share_of
+from crossreg.claims.claim import Evidence, Finding, binomial, claim, fraction_of, require
 from crossreg.tcells.published import FLUCTUATION_SET
 
 _CYCLE_POINT = (2.2, 11)
@@ -51,11 +51,13 @@ def more_apcs(evidence: Evidence) -> Finding:
     passages = {
         phase: rays["passage"][rays["phase"] == phase].str.split() for phase in ("II", "III")
     }
-    require(min(map(len, passages.values())) >= 5, "regions has too few places in II or III")
+    require(
+        min(map(len, passages.values())) >= 5, "regions has too few parameter points in II or III"
+    )
     to_i = passages["III"].map(lambda phases: phases[1:2] == ["I"])
     to_iv = passages["II"].map(lambda phases: "IV" in phases)
-    text = f"From III, I comes next at {share_of(to_i)}. "
-    text += f"From II, IV is ever reached at {share_of(to_iv)}."
+    text = f"From III, I comes next at {fraction_of(to_i)}. "
+    text += f"From II, IV is ever reached at {fraction_of(to_iv)}."
     reading = (
         ""
         if min(to_i.mean(), to_iv.mean()) > 0.5

@@ -14,8 +14,8 @@ from crossreg.claims.claim import (
     NotApplicable,
     binomial,
     claim,
+    fraction_of,
     require,
-    share_of,
 )
 
 ESCAPE_POINT = (1.17, 8.29)
@@ -60,31 +60,33 @@ def _listed(values: Mapping[str, object]) -> str:
 def noise_ends_tolerance(evidence: Evidence) -> Finding:
     row = evidence.table("escape_summary", at=ESCAPE_POINT, runs=FEWEST_RUNS).iloc[0]
     require(row["censored"] < row["runs"] / 10, "the horizon of escape cuts off too many runs")
-    share, error = binomial(row["lost_r"], row["runs"])
+    fraction, error = binomial(row["lost_r"], row["runs"])
     text = (
         f"The phase is {row['phase']}. {row['lost_r']} of {row['runs']} runs lost R, after "
         f"{row['mean_time']:.0f} ± {row['mean_time_sem']:.0f} units of t on average."
     )
     with suppress(NotApplicable):
         text += f" {against_exact_escape(evidence)}"
-    return Finding(row["phase"] == "III" and share - 2 * error > 0.5, share, error, text)
+    return Finding(row["phase"] == "III" and fraction - 2 * error > 0.5, fraction, error, text)
 
 
 @claim(
     "Fluctuations",
     "extra_fate_map",
     "In other cases in phase III, a tolerant clone dies out altogether.",
-    "At the paper's clone size, some run from a place in III loses E, in the wide window or in "
+    "At the paper's clone size, some run from a point in III loses E, in the wide window or in "
     "that of Figure 3.",
 )
 def extinction_from_iii(evidence: Evidence) -> Finding:
     wide = evidence.table("regions_fates", runs=16).query("phase == 'III' and window == 'wide'")
     near = evidence.plane("fate_map", 20, runs=16).query("phase == 'III' and size == 1")
-    require(len(wide) >= 8 and len(near), "too few places in phase III have runs at size 1")
+    require(
+        len(wide) >= 8 and len(near), "too few parameter points in phase III have runs at size 1"
+    )
     dying, lost = wide[wide["lost_e"] > 0], wide["lost_e"].sum()
     where = f", all at ψe ≥ {dying['psi_e'].min():.0f}" if len(dying) else ""
     text = (
-        f"In the wide window, runs lose E at {share_of(wide['lost_e'] > 0)}{where}: {lost} of "
+        f"In the wide window, runs lose E at {fraction_of(wide['lost_e'] > 0)}{where}: {lost} of "
         f"{wide['runs'].sum()} by t = {wide['horizon'].iloc[0]:g}. In the window of Figure 3, "
         f"{near['extinct'].sum()} of {near['runs'].sum()} do."
     )
@@ -101,9 +103,9 @@ def extinction_from_iii(evidence: Evidence) -> Finding:
 )
 def correction_scaling(evidence: Evidence) -> Finding:
     slopes = evidence.table("regions_scaling")["slope"].dropna()
-    require(len(slopes) >= 10, "regions has too few places in II and III")
+    require(len(slopes) >= 10, "regions has too few parameter points in II and III")
     near = (slopes + 1).abs() < 0.1
-    text = f"It is so at {share_of(near)}. "
+    text = f"It is so at {fraction_of(near)}. "
     text += f"The slopes range from {slopes.min():.2f} to {slopes.max():.2f}."
     reading = "the text's factor ω is a misprint for ω² = 1/Ω"
     return Finding(near.mean() > 0.5, *binomial(near.sum(), len(near)), text, reading)
@@ -132,7 +134,7 @@ def esa_point_in_i(evidence: Evidence) -> Finding:
 )
 def iii_shrinks(evidence: Evidence) -> Finding:
     cells = evidence.plane("phase_map", 200)
-    bistable, holds, shares = cells["phase"] == "III", {}, {}
+    bistable, holds, fractions = cells["phase"] == "III", {}, {}
     for column in _FORMS:
         to_i = bistable & (cells[column] == "I")
         gained = cells["phase"].isin(["II", "IV"]) & (cells[column] == "III")
@@ -142,12 +144,15 @@ def iii_shrinks(evidence: Evidence) -> Finding:
         holds[column] = net > 3 * error and 2 * to_i.sum() > np.sum(
             bistable & (cells[column] != "III")
         )
-        shares[column] = net / bistable.sum(), error / bistable.sum()
+        fractions[column] = net / bistable.sum(), error / bistable.sum()
     listed = _listed(
-        {c: f"{100 * share:.1f} ± {100 * error:.1f}%" for c, (share, error) in shares.items()}
+        {
+            c: f"{100 * fraction:.1f} ± {100 * error:.1f}%"
+            for c, (fraction, error) in fractions.items()
+        }
     )
-    text = f"Of the {bistable.sum()} cells of III, the net share that goes to I is {listed}."
-    return _by_form(holds, *min(shares.values()), text)
+    text = f"Of the {bistable.sum()} cells of III, the net fraction that goes to I is {listed}."
+    return _by_form(holds, *min(fractions.values()), text)
 
 
 @claim(
@@ -160,8 +165,8 @@ def spots_in_i(evidence: Evidence) -> Finding:
     cells = evidence.plane("phase_map", 200).query("phase == 'I'")
     spots = {column: cells[column] == "III" for column in _FORMS}
     counts = {column: found.sum() for column, found in spots.items()}
-    sound = sum(np.sum(found & cells["xi_is_covariance"]) for found in spots.values())
-    text = f"There are {_listed(counts)}. In {sound} of these cells Ξ is a covariance."
+    valid = sum(np.sum(found & cells["xi_is_covariance"]) for found in spots.values())
+    text = f"There are {_listed(counts)}. In {valid} of these cells Ξ is a covariance."
     return _by_form({c: count >= 10 for c, count in counts.items()}, max(counts.values()), 0, text)
 
 
@@ -182,9 +187,9 @@ def ii_inside_iv(evidence: Evidence) -> Finding:
         require(len(zone) and len(runs), "no island")
         low, high = zone[["psi_r", "psi_e"]].min(), zone[["psi_r", "psi_e"]].max()
         text += (
-            f" A slip, V and V⁻¹ exchanged, gives such a zone, at ψr from {low.psi_r:.1f} to "
+            f" Swapping V and V⁻¹ in the formula gives such a zone, at ψr from {low.psi_r:.1f} to "
             f"{high.psi_r:.1f} and ψe from {low.psi_e:.1f} to {high.psi_e:.1f}; that is our "
-            "hypothesis about the figure, and no method. "
+            "hypothesis about the figure, and not a valid approximation. "
             f"Of {runs['runs'].sum()} runs in it, {runs['both'].sum()} keep both species until "
             f"t = {runs.attrs['settings']['horizon']:g}, and {runs['lost_e'].sum()} lose E."
         )
@@ -195,20 +200,20 @@ def ii_inside_iv(evidence: Evidence) -> Finding:
     "Figure 8",
     "extra_swapped_esa",
     "With more APCs, noise turns a cycle into tolerance: the swings shrink to mere fluctuations.",
-    "At some place in the mean field's phase IV, most runs keep both species to the end, and "
+    "At some point in the mean field's phase IV, most runs keep both species to the end, and "
     "swing less than half as widely as its cycle. Entering the mean field's own II is no effect "
     "of noise.",
 )
 def cycle_to_tolerance(evidence: Evidence) -> Finding:
     fates = evidence.table("regions_fates", runs=16)
     cyclic = fates.query("phase == 'IV' and window != 'ray_end'")
-    require(len(cyclic) >= 8, "regions has too few places in phase IV")
+    require(len(cyclic) >= 8, "regions has too few parameter points in phase IV")
     lasting, ratio = (
         cyclic["both"] > cyclic["runs"] / 2,
         cyclic["swing"] / cyclic["swing_mean_field"],
     )
     calmed, end = lasting & (ratio < 0.5), fates.query("window == 'ray_end'").iloc[0]
-    text = f"Most runs last until t = {end['horizon']:g} at {share_of(lasting)} in IV"
+    text = f"Most runs last until t = {end['horizon']:g} at {fraction_of(lasting)} in IV"
     if lasting.any():
         text += (
             f", where they swing at least {ratio[lasting].min():.2f} times as widely as the cycle"

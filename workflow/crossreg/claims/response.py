@@ -12,8 +12,8 @@ from crossreg.claims.claim import (
     NotApplicable,
     binomial,
     claim,
+    fraction_of,
     require,
-    share_of,
 )
 from crossreg.tcells.published import FLUCTUATION_SET
 
@@ -44,13 +44,13 @@ def _readings(evidence: Evidence) -> tuple[DataFrame, DataFrame]:
 )
 def kick_threshold(evidence: Evidence) -> Finding:
     gentle, strong = (cells["has_curve"] for cells in _readings(evidence))
-    text = f"Keeping 20%, there is such a curve at {share_of(strong)} in III; "
-    text += f"keeping 80%, at {share_of(gentle)}."
+    text = f"Keeping 20%, there is such a curve at {fraction_of(strong)} in III; "
+    text += f"keeping 80%, at {fraction_of(gentle)}."
     with suppress(NotApplicable):
         sweep = _kicks(evidence, "strong_kicks", 0.2)[-1]
-        place, first, last = sweep.attrs["settings"], sweep.iloc[:4], sweep.iloc[-1]
+        psi, first, last = sweep.attrs["settings"], sweep.iloc[:4], sweep.iloc[-1]
         text += (
-            f" Keeping 20% at [{place['psi_r']:g}, {place['psi_e']:g}], Pc is "
+            f" Keeping 20% at [{psi['psi_r']:g}, {psi['psi_e']:g}], Pc is "
             f"{', '.join(f'{p:.2f}' for p in first['p_switch'])} for "
             f"{', '.join(map(str, first['kicks']))} kicks in Ts = {last['duration']:g}; "
             f"{last['kicks']:.0f} kicks kill {last['p_extinct']:.0%} of the clones."
@@ -78,7 +78,7 @@ def threshold_needs_noise(evidence: Evidence) -> Finding:
     count, cells = sum(chosen.sum() for chosen in halved), len(gentle) + len(strong)
     text = f"Noise halves the threshold in {count} of {cells} cells, over both readings."
     with suppress(NotApplicable):
-        # Where the curves pass 10%, 50% and 90%, as shares of the mean field's threshold.
+        # Where the curves pass 10%, 50% and 90%, as fractions of the mean field's threshold.
         low, middle, high = np.mean(
             [
                 np.interp(
@@ -112,9 +112,8 @@ def switching_below_threshold(evidence: Evidence) -> Finding:
         if len(cells) < 2:
             continue
         gains = (cells["responsive_just_below"] - cells["left_at_one"]) / cells["runs"]
-        text = (
-            f"Keeping {100 * cells['keep'].max():.0f}%, more runs respond at {share_of(gains > 0)}"
-        )
+        text = f"Keeping {100 * cells['keep'].max():.0f}%, more runs respond at "
+        text += fraction_of(gains > 0)
         text += (
             f" that need three kicks or more, by {gains.mean():.2f} ± {gains.sem():.2f} on average."
         )
@@ -172,26 +171,26 @@ def resonant_forcing(evidence: Evidence) -> Finding:
 
     wave = max(waves, key=margin)
     slow, row, fast = wave.iloc[0], wave.iloc[nearest], wave.iloc[-1]
-    share, error = binomial(row["responsive"], row["runs"])
+    fraction, error = binomial(row["responsive"], row["runs"])
     text = (
-        f"At ε = {row['amplitude']:g}, Pc is {share:.2f} ± {error:.2f} at ω = {row['omega']:g} "
+        f"At ε = {row['amplitude']:g}, Pc is {fraction:.2f} ± {error:.2f} at ω = {row['omega']:g} "
         f"(the LNA peaks at {peak:.3f}), {slow.p_switch:.2f} at {slow.omega:g}, "
         f"{fast.p_switch:.2f} at {fast.omega:g}, "
         f"and {control['p_switch'].iloc[0]:.2f} unforced."
     )
     with suppress(NotApplicable):
-        places = evidence.table("regions_forcing", runs=16)
-        require(len(places), "no places")
-        others = places[["unforced", "slow", "fast"]].max(axis=1)
+        points = evidence.table("regions_forcing", runs=16)
+        require(len(points), "no parameter points")
+        others = points[["unforced", "slow", "fast"]].max(axis=1)
         (best, best_error), (rest, rest_error) = (
-            binomial(n, places["runs"]) for n in (places["resonant"], others)
+            binomial(n, points["runs"]) for n in (points["resonant"], others)
         )
         text += (
-            f" Over all of III, ε = {places.attrs['settings']['amplitude']:g} at a place's own "
+            f" Over all of III, ε = {points.attrs['settings']['amplitude']:g} at a point's own "
             "frequency switches more runs than no wave, a slow one and a fast one, by two standard "
-            f"errors, at {share_of(best - rest > 2 * np.hypot(best_error, rest_error))}."
+            f"errors, at {fraction_of(best - rest > 2 * np.hypot(best_error, rest_error))}."
         )
-    return Finding(margin(wave) > 0, share, error, text)
+    return Finding(margin(wave) > 0, fraction, error, text)
 
 
 CLAIMS = (

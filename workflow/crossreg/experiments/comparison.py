@@ -50,7 +50,9 @@ def compare(scenarios: Sequence[Scenario]) -> tuple[Tables, dict[str, Any]]:
         ),
     }
     if any(settings.get("adaptations") for settings in each):
-        shared["adaptations"] = ["points and windows follow each scenario; the table lists them"]
+        shared["adaptations"] = [
+            "points and windows are adapted to each scenario; the table lists them"
+        ]
     return {"": concatenate(rows), **tables}, shared
 
 

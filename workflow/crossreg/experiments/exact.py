@@ -6,7 +6,7 @@ import numpy as np
 
 from crossreg.experiments.setup import Model, build
 from crossreg.experiments.task import Cost
-from crossreg.experiments.values import Count, Section, Share
+from crossreg.experiments.values import Count, Fraction, Section
 from crossreg.methods.master_equation.cost import Needs
 from crossreg.methods.master_equation.lattice import Lattice
 from crossreg.methods.master_equation.passage import first_passage, independent_species
@@ -20,7 +20,7 @@ _TRIAL_SECONDS, _TRIAL_MB = 1.5, 300
 
 
 class Solver(Section):
-    tolerance: Share
+    tolerance: Fraction
     """Largest truncation error of the master equation."""
     max_states: Count
     """Largest state space of the master equation. A larger one keeps a row with the reason."""

@@ -31,14 +31,14 @@ def tally_fates(
 
 
 def switching_columns(counts: Columns) -> Columns:
-    """The counts of fates, with the share of responsive runs and its 95% interval."""
+    """The counts of fates, with the fraction of responsive runs and its 95% interval."""
     runs = np.sum(list(counts.values()), axis=0)
-    shares = share_columns(counts, runs, [TOLERANT, RESPONSIVE, EXTINCT])
-    share, low, high = (shares[f"p_{RESPONSIVE}{end}"] for end in ("", "_low", "_high"))
-    return columns(runs=runs, p_switch=share, p_low=low, p_high=high, **counts, **shares)
+    fractions = fraction_columns(counts, runs, [TOLERANT, RESPONSIVE, EXTINCT])
+    fraction, low, high = (fractions[f"p_{RESPONSIVE}{end}"] for end in ("", "_low", "_high"))
+    return columns(runs=runs, p_switch=fraction, p_low=low, p_high=high, **counts, **fractions)
 
 
-def share_columns(counts: Columns, runs: np.ndarray, keys: Iterable[str]) -> Columns:
+def fraction_columns(counts: Columns, runs: np.ndarray, keys: Iterable[str]) -> Columns:
     """p_<key>, p_<key>_low and p_<key>_high for each key; NaN without runs."""
     table: Columns = {}
     with np.errstate(invalid="ignore"):

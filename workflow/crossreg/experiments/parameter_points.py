@@ -26,5 +26,5 @@ def spread(cells: np.ndarray, count: int) -> np.ndarray:
     return cells[chosen[: len(cells)]].round(4)
 
 
-def at(network: Network, place: Sequence[float] | np.ndarray) -> Network:
-    return network.with_parameters(psi_r=float(place[0]), psi_e=float(place[1]))
+def at(network: Network, psi: Sequence[float] | np.ndarray) -> Network:
+    return network.with_parameters(psi_r=float(psi[0]), psi_e=float(psi[1]))

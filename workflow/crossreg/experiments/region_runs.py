@@ -20,7 +20,7 @@ from crossreg.tcells.points import central_point, stable_point, start_tolerant
 _SWING_SAMPLES = 401
 # Time that the mean field gets to reach its cycle.
 _SETTLE = 4000.0
-# The waves of a: as shares of a place's own frequency, with 0 for no wave.
+# The waves of a: as fractions of a parameter point's own frequency, with 0 for no wave.
 _WAVES = {"unforced": 0.0, "slow": 1 / 7, "resonant": 1.0, "fast": 4.0}
 
 
@@ -29,22 +29,22 @@ def follow_fates(
     phase: str,
     corner: list[float],
     cells: int,
-    places: int,
+    count: int,
     sampler: Sampler,
     horizon: float,
     runs: int,
 ) -> Columns:
     grid, phases = scan(build(model), corner, cells)
-    return fates_at(model, spread(grid[phases == phase], places), sampler, horizon, runs)
+    return fates_at(model, spread(grid[phases == phase], count), sampler, horizon, runs)
 
 
 def fates_at(
-    model: Model, places: Iterable[list[float]], sampler: Sampler, horizon: float, runs: int
+    model: Model, points: Iterable[list[float]], sampler: Sampler, horizon: float, runs: int
 ) -> Columns:
     """Runs from the tolerant point, stable or not, until they lose a species."""
     times, rows = np.linspace(0.8 * horizon, horizon, _SWING_SAMPLES), []
-    for place in places:
-        network = start_tolerant(at(build(model), place), must_be_stable=False)
+    for psi in points:
+        network = start_tolerant(at(build(model), psi), must_be_stable=False)
         result = simulate(
             network,
             t_end=horizon,
@@ -60,8 +60,8 @@ def fates_at(
         ]
         rows.append(
             columns(
-                psi_r=place[0],
-                psi_e=place[1],
+                psi_r=psi[0],
+                psi_e=psi[1],
                 phase=phase_of(network),
                 horizon=horizon,
                 runs=runs,
@@ -93,22 +93,24 @@ def force(
     model: Model,
     corner: list[float],
     cells: int,
-    places: int,
+    count: int,
     sampler: Sampler,
     amplitude: float,
     duration: float,
     runs: int,
 ) -> Columns:
-    """How many runs respond to each of the waves, at places in III."""
+    """How many runs respond to each of the waves, at parameter points in III."""
     grid, phases = scan(build(model), corner, cells)
-    chosen = spread(grid[phases == "III"], places)
+    chosen = spread(grid[phases == "III"], count)
     omega, responsive = np.zeros(len(chosen)), np.zeros((len(_WAVES), len(chosen)), np.int64)
-    for i, place in enumerate(chosen):
-        network = start_tolerant(at(build(model), place))
+    for i, psi in enumerate(chosen):
+        network = start_tolerant(at(build(model), psi))
         omega[i] = stable_point(network, TOLERANT).frequency
-        for j, share in enumerate(_WAVES.values()):
-            forced = network.with_forcing("a", amplitude, share * omega[i]) if share else network
-            labels = stream("regions", network, amplitude, share)
+        for j, fraction in enumerate(_WAVES.values()):
+            forced = (
+                network.with_forcing("a", amplitude, fraction * omega[i]) if fraction else network
+            )
+            labels = stream("regions", network, amplitude, fraction)
             result = simulate(forced, t_end=duration, **sampler, runs=runs, stream=labels)
             responsive[j, i] = np.sum(fates_by_basin(network, result.final) == RESPONSIVE)
     table = columns(psi_r=chosen[:, 0], psi_e=chosen[:, 1], omega=omega, runs=runs)

@@ -13,14 +13,12 @@ from crossreg.tcells.phases import PhaseSurvey
 _RAY_POINTS = 200
 
 
-def follow_rays(
-    model: Model, corner: list[float], cells: int, places: int, reach: float
-) -> Columns:
-    """The phases that growing a leads through, from places in II and III up to ψ_e = `reach`."""
+def follow_rays(model: Model, corner: list[float], cells: int, count: int, reach: float) -> Columns:
+    """The phases that growing a leads through, from points in II and III up to ψ_e = `reach`."""
     network, rows = build(model), []
     grid, phases = scan(network, corner, cells)
     for phase in ("II", "III"):
-        psi_r, psi_e = spread(grid[phases == phase], places).T
+        psi_r, psi_e = spread(grid[phases == phase], count).T
         factors = np.geomspace(1, np.maximum(1, reach / psi_e), _RAY_POINTS, axis=1)
         survey = PhaseSurvey.over(
             network, psi_r=psi_r[:, None] * factors, psi_e=psi_e[:, None] * factors
@@ -31,10 +29,10 @@ def follow_rays(
     return concatenate(rows)
 
 
-def scale_corrections(model: Model, corner: list[float], cells: int, places: int) -> Columns:
+def scale_corrections(model: Model, corner: list[float], cells: int, count: int) -> Columns:
     """How the resummed correction falls from the given clone size to ten times that."""
     grid, phases = scan(build(model), corner, cells)
-    chosen, corrections = spread(grid[np.isin(phases, ["II", "III"])], places), []
+    chosen, corrections = spread(grid[np.isin(phases, ["II", "III"])], count), []
     for size in (1, 10):
         survey = PhaseSurvey.over(
             build(resized(model, size)), psi_r=chosen[:, :1], psi_e=chosen[:, 1:]

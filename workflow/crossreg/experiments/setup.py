@@ -42,9 +42,9 @@ class Setup:
 
     def model(self, point: Any = None) -> Model:
         """The model, at the psi_r and psi_e of `point` if one is given."""
-        place = {"psi_r": point.psi_r, "psi_e": point.psi_e} if point else {}
+        psi = {"psi_r": point.psi_r, "psi_e": point.psi_e} if point else {}
         source = self.source or {"content": _parsed(BUILT_IN)[1]}
-        return {**source, "parameters": {**self.parameters, **place}}
+        return {**source, "parameters": {**self.parameters, **psi}}
 
 
 def source_of(file: str, initial: Mapping[str, int], scale: float | None = None) -> dict[str, Any]:

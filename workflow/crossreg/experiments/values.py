@@ -62,7 +62,7 @@ REAL, WHOLE = BeforeValidator(read_real), BeforeValidator(read_whole)
 Real = Annotated[float, REAL]
 Positive = Annotated[float, Field(gt=0), REAL]
 NonNegative = Annotated[float, Field(ge=0), REAL]
-Share = Annotated[float, Field(gt=0, le=1), REAL]
+Fraction = Annotated[float, Field(gt=0, le=1), REAL]
 Whole = Annotated[int, Field(ge=0), WHOLE]
 Count = Annotated[int, Field(ge=1, le=2**53), WHOLE]
 Several = Annotated[int, Field(ge=2, le=2**53), WHOLE]

@@ -1,4 +1,4 @@
-"""Shares of runs, with their intervals."""
+"""Fractions of runs, with their intervals."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -21,7 +21,7 @@ def fate_look(key: str) -> dict[str, Any]:
     return {"color": style.FATES[fate], "marker": style.MARKERS[list(style.FATES).index(fate)]}
 
 
-def plot_shares(
+def plot_fractions(
     axes: Axes, x: Any, table: DataFrame, labels: Mapping[str, str], **options: Any
 ) -> None:
     """The columns p_<key>, p_<key>_low and p_<key>_high for each key of `labels`."""
@@ -42,10 +42,10 @@ def plot_switching(axes: Axes, sweep: DataFrame, label: str, **look: Any) -> lis
     if sweep["p_extinct"].any():
         bars = (sweep[f"p_extinct{end}"] for end in ("", "_low", "_high"))
         style.error_bars(axes, kicks, *bars, color=colour, **_EXTINCT)
-        keys.append(Line2D([], [], color=style.MUTED, label="share extinct", **_EXTINCT))
+        keys.append(Line2D([], [], color=style.MUTED, label="fraction extinct", **_EXTINCT))
     if (undecided := (sweep["unsettled"] + sweep["stiff"]) / sweep["runs"]).any():
         axes.plot(kicks, undecided, color=colour, **_UNDECIDED)
-        keys.append(Line2D([], [], color=style.MUTED, label="share unsettled", **_UNDECIDED))
+        keys.append(Line2D([], [], color=style.MUTED, label="fraction unsettled", **_UNDECIDED))
     if np.isfinite(threshold := sweep["mean_field_threshold"].iloc[0]):
         axes.axvline(threshold, color=colour, zorder=1, **_THRESHOLD)
     axes.set(xlabel="number of kicks, $T_s/T$", ylim=(-0.03, 1.03))

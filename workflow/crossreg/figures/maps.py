@@ -104,25 +104,25 @@ def name_phases(axes: Axes, table: DataFrame, column: str) -> None:
         clear &= np.histogram2d(x, y, size, ranges)[0].T == 0
     for code, (phase, colour) in enumerate(PHASES.items()):
         inside = coarse == code
-        room = distance_transform_edt(np.pad(inside & clear, 1))[1:-1, 1:-1]
+        clearance = distance_transform_edt(np.pad(inside & clear, 1))[1:-1, 1:-1]
         if inside.mean() < 0.003:
             continue
-        roomy = np.argwhere(room >= 0.9 * room.max())
-        row, col = roomy[len(roomy) // 2]
-        place = ((col + 0.5) / size, (row + 0.5) / size)
+        clearest = np.argwhere(clearance >= 0.9 * clearance.max())
+        row, col = clearest[len(clearest) // 2]
+        position = ((col + 0.5) / size, (row + 0.5) / size)
         look: dict[str, Any] = {
             "xycoords": "axes fraction",
             "ha": "center",
             "va": "center_baseline",
         }
-        if room.max() >= 1 + 3 * len(phase):
+        if clearance.max() >= 1 + 3 * len(phase):
             axes.annotate(
-                phase, place, bbox={"fc": colour, "lw": 0, "pad": 0.3}, zorder=1.5, **look
+                phase, position, bbox={"fc": colour, "lw": 0, "pad": 0.3}, zorder=1.5, **look
             )
-        elif 0.15 < place[0] < 0.9 and 0.1 < place[1] < 0.9:
+        elif 0.15 < position[0] < 0.9 and 0.1 < position[1] < 0.9:
             leader = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
             axes.annotate(
-                phase, place, (place[0] - 0.11, place[1] + 0.05), arrowprops=leader, **look
+                phase, position, (position[0] - 0.11, position[1] + 0.05), arrowprops=leader, **look
             )
 
 

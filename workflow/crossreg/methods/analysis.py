@@ -149,8 +149,8 @@ def _starts(portrait: Portrait) -> list[np.ndarray]:
     starts = list(spread_starts(network, known, count))
     unstable = [p.state for p in portrait.points[::-1] if p.stability == UNSTABLE and p.state.any()]
     for state, far in zip(unstable[:_STARTS_BESIDE_POINTS], starts.copy(), strict=False):
-        share = 0.02 * np.min(state[state > 0] / np.maximum(state, far)[state > 0])
-        starts.append(state + share * (far - state))
+        fraction = 0.02 * np.min(state[state > 0] / np.maximum(state, far)[state > 0])
+        starts.append(state + fraction * (far - state))
     return starts
 
 

@@ -11,13 +11,13 @@ def conservation_laws(stoichiometry: np.ndarray) -> np.ndarray:
     return _laws(stoichiometry.tobytes(), len(stoichiometry))[1].copy()
 
 
-def free_species(stoichiometry: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def independent_species(stoichiometry: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Species that determine the others, and the matrix from their changes to those of all."""
     bound, laws = _laws(stoichiometry.tobytes(), len(stoichiometry))
-    free = np.delete(np.arange(len(stoichiometry)), bound)
-    link = np.eye(len(stoichiometry))[:, free]
-    link[bound] = -laws[:, free]
-    return free, link
+    independent = np.delete(np.arange(len(stoichiometry)), bound)
+    link = np.eye(len(stoichiometry))[:, independent]
+    link[bound] = -laws[:, independent]
+    return independent, link
 
 
 @lru_cache(maxsize=32)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crossreg.methods.conservation import free_species
+from crossreg.methods.conservation import independent_species
 from crossreg.methods.linear_algebra import solve_or_nan, spectrum_of
 from crossreg.model.network import Network, Overrides
 from crossreg.model.rounding import ROUNDING
@@ -64,18 +64,18 @@ def _growth(eigenvalues: np.ndarray) -> np.ndarray:
 def _reduced(
     network: Network, jacobian: np.ndarray, errors: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """In the free species. Unlike a rotated basis, they do not mix amounts of different sizes."""
-    free, link = free_species(network.stoichiometry)
-    if len(free) == len(link):
+    """In the independent species, which unlike a rotated basis mix no amounts of unlike size."""
+    independent, link = independent_species(network.stoichiometry)
+    if len(independent) == len(link):
         return jacobian, errors
-    return jacobian[..., free, :] @ link, errors[..., free, :] @ np.abs(link)
+    return jacobian[..., independent, :] @ link, errors[..., independent, :] @ np.abs(link)
 
 
 def _shaken_growth(
     network: Network, states: np.ndarray, overrides: Overrides, jacobian: np.ndarray
 ) -> np.ndarray:
     """The leading real part [trial, point]."""
-    free, link = free_species(network.stoichiometry)
+    independent, link = independent_species(network.stoichiometry)
     random = np.random.default_rng(0)
 
     def signs(*shape: int) -> np.ndarray:
@@ -87,8 +87,8 @@ def _shaken_growth(
     # How far the true root may be: what is left of the drift, and the rounding of each rate.
     rate_errors = signs(len(network.reactions)) * errors
     left = rate_errors @ network.stoichiometry.T + 8 * signs(1) * network.drift(states, overrides)
-    shift = np.nan_to_num(solve_or_nan(jacobian, left[..., free, None])[..., 0] @ link.T)
+    shift = np.nan_to_num(solve_or_nan(jacobian, left[..., independent, None])[..., 0] @ link.T)
     shift = np.clip(shift, -1e-3 * states, 1e-3 * states) + ROUNDING * signs(len(link)) * states
     moved = network.derivatives.jacobian_with_errors(states + shift, overrides)
     shaken, errors = _reduced(network, *moved)
-    return _growth(spectrum_of(shaken + signs(len(free), len(free)) * errors))
+    return _growth(spectrum_of(shaken + signs(len(independent), len(independent)) * errors))

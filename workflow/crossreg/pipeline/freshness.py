@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 STATE = ".snakemake/crossreg"
-MARKER = Path(STATE, "now.stamp")
+MARKER = Path(STATE, "rerun.marker")
 _ENDINGS = {".parquet": b"PAR1", ".png": b"IEND", ".pdf": b"%%EOF", ".html": b"</html>"}
 
 

@@ -43,16 +43,16 @@ def configured(key: str, config: Config) -> Planned:
     if config.model:
         context["notices"] = notices_of(build(setup.model()))
     is_other = config.model or context["edited_rates"] or departures(setup.parameters, published)
-    follows = published if is_other and config.follow_model else None
-    return Planned(settings, setup, context, follows)
+    adapt_from = published if is_other and config.follow_model else None
+    return Planned(settings, setup, context, adapt_from)
 
 
 def adapted(planned: Planned) -> Planned:
     """With the settings that fit the model. Raises Absent if there are none."""
     module, function = planned.adapter
-    if not planned.follows or not (adapt := getattr(import_module(module), function, None)):
+    if not planned.adapt_from or not (adapt := getattr(import_module(module), function, None)):
         return planned
-    guide = Guide(planned.setup, planned.follows)
+    guide = Guide(planned.setup, planned.adapt_from)
     with inside(f"config: {planned.key}"):
         settings = adapt(planned.settings, guide)
     given, used = planned.to_json()["settings"], settings.model_dump(mode="json")

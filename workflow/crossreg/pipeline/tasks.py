@@ -24,8 +24,8 @@ class Planned:
     setup: Setup
     # For the tables' settings: the units, and how the model departs from the paper's.
     context: dict[str, Any]
-    # The paper's set that the settings were written for, if they are to follow the model.
-    follows: str | None = None
+    # The paper's set that the settings were written for, if they are to be adapted.
+    adapt_from: str | None = None
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Planned:
@@ -33,7 +33,7 @@ class Planned:
         settings = import_module(EXPERIMENTS[setup.name]).Settings.model_validate(
             stored["settings"]
         )
-        return cls(settings, setup, stored["context"], stored["follows"])
+        return cls(settings, setup, stored["context"], stored["adapt_from"])
 
     def to_json(self) -> dict[str, Any]:
         settings = self.settings.model_dump(mode="json", exclude={"enabled"})
@@ -41,7 +41,7 @@ class Planned:
             "settings": settings,
             "setup": vars(self.setup),
             "context": self.context,
-            "follows": self.follows,
+            "adapt_from": self.adapt_from,
         }
 
     @property
@@ -66,7 +66,7 @@ class Planned:
     def deciding_code(self) -> Code:
         """What the jobs run, and what adapts the settings if the model is not the paper's."""
         adapting = (f"{__package__}.planning.adapted", ".".join(self.adapter))
-        return Code(self.code.roots + adapting * bool(self.follows))
+        return Code(self.code.roots + adapting * bool(self.adapt_from))
 
     @property
     def code(self) -> Code:

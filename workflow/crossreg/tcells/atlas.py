@@ -22,22 +22,22 @@ REPELLING = "repelling"
 # In the units of `natural_units`. ψ_r reaches 30 times as far as ψ_e.
 LOWEST, REACH, ROW_STEP = 0.2, 1000.0, 0.05
 _COLUMNS, _PIECES, _ROUNDS = 96, 16, 2
-# A stretch is roomy if ln ψ_r spans this much, in its row and in the two rows to either side.
-_ROOMY = 0.15
+# A stretch is wide if ln ψ_r spans this much, in its row and in the two rows to either side.
+_WIDE = 0.15
 
-Place = tuple[float, float]  # ψ_r, ψ_e
+ParameterPoint = tuple[float, float]  # ψ_r, ψ_e
 
 
-def natural_units(network: Network) -> Place:
+def natural_units(network: Network) -> ParameterPoint:
     """In these units of ψ_r and ψ_e, the paper's mean field depends only on s and m_r/m_e."""
     p = network.parameters
     return p["m_r"] / (p["a"] * p["q_r"]), p["m_e"] / (p["a"] * p["q_e"])
 
 
-def tidy(value: float, tolerance: float = 5e-3) -> float:
+def rounded(value: float, tolerance: float = 5e-3) -> float:
     """The value in the fewest digits that keep it within a relative tolerance."""
-    rounded = (float(f"{value:.{digits}g}") for digits in range(1, 18))
-    return next(short for short in rounded if abs(short - value) <= tolerance * abs(value))
+    shortened = (float(f"{value:.{digits}g}") for digits in range(1, 18))
+    return next(short for short in shortened if abs(short - value) <= tolerance * abs(value))
 
 
 class Stretch(NamedTuple):
@@ -53,49 +53,49 @@ class Stretch(NamedTuple):
     def width(self) -> float:
         return math.log(self.high / self.low)
 
-    def at(self, share: float) -> Place:
-        """The place that far across."""
-        room = self.width * min(share, 1 - share)
-        return tidy(self.low * math.exp(share * self.width), min(room / 10, 5e-3)), self.psi_e
+    def at(self, fraction: float) -> ParameterPoint:
+        """The parameter point that far across."""
+        tolerance = min(self.width * min(fraction, 1 - fraction) / 10, 5e-3)
+        return rounded(self.low * math.exp(fraction * self.width), tolerance), self.psi_e
 
-    def share_near(self, psi_r: float) -> float:
-        """The middle; in a wide stretch, the nearest place that is a factor of 2 from both ends."""
+    def fraction_near(self, psi_r: float) -> float:
+        """The middle; in a wide stretch, the nearest point that is a factor of 2 from both ends."""
         margin = min(math.log(2) / self.width, 0.5)
-        share = math.log(max(psi_r, self.low) / self.low) / self.width
-        return min(max(share, margin), 1 - margin)
+        fraction = math.log(max(psi_r, self.low) / self.low) / self.width
+        return min(max(fraction, margin), 1 - margin)
 
 
 @dataclass(frozen=True)
 class Atlas:
     stretches: tuple[Stretch, ...]
-    reach: Place
+    reach: ParameterPoint
 
     def of(self, phase: str) -> list[Stretch]:
         return [stretch for stretch in self.stretches if stretch.phase == phase]
 
     def nearest_first(self, phase: str, psi_e: float) -> list[Stretch]:
-        """The roomy stretches by their distance from `psi_e`, then the others by their room.
+        """The wide stretches by their distance from `psi_e`, then the others by their width.
 
-        Where the phase has little room anywhere, half of the most that it has counts as roomy.
+        Where the phase is narrow everywhere, half of its greatest width counts as wide.
         """
         stretches, widest = self.of(phase), dict[int, float]()
         for stretch in stretches:
             widest[stretch.row] = max(widest.get(stretch.row, 0), stretch.width)
-        room = {
+        width = {
             s: min(s.width, *(widest.get(s.row + step, 0) for step in (-2, -1, 1, 2)))
             for s in stretches
         }
-        enough = min(_ROOMY, max(room.values(), default=0) / 2) or math.inf
+        enough = min(_WIDE, max(width.values(), default=0) / 2) or math.inf
 
         def rank(s: Stretch) -> tuple[float, ...]:
             distance = abs(math.log(s.psi_e / max(psi_e, 1e-300)))
-            return (0, distance) if room[s] >= enough else (1, -room[s], -s.width)
+            return (0, distance) if width[s] >= enough else (1, -width[s], -s.width)
 
         return sorted(stretches, key=rank)
 
-    def along_ray(self, place: Place) -> list[tuple[str, float, float]]:
-        """The phases on the ray through `place`, each from one factor of it to another."""
-        psi_r, psi_e = place
+    def along_ray(self, psi: ParameterPoint) -> list[tuple[str, float, float]]:
+        """The phases on the ray through `psi`, each from one factor of it to another."""
+        psi_r, psi_e = psi
         crossed = [
             (s.phase, s.psi_e / psi_e)
             for s in self.stretches
@@ -104,7 +104,7 @@ class Atlas:
         legs = (list(leg) for _, leg in groupby(crossed, lambda row: row[0]))
         return [(leg[0][0], leg[0][1], leg[-1][1]) for leg in legs]
 
-    def share(self, phase: str, corner: Place) -> float:
+    def fraction(self, phase: str, corner: ParameterPoint) -> float:
         """Of the window from the origin to `corner`."""
         area = sum(
             max(min(s.high, corner[0]) - s.low, 0) * s.psi_e * ROW_STEP
@@ -117,7 +117,7 @@ class Atlas:
 def chart(network: Network, reach: float = REACH) -> Atlas:
     unit_r, unit_e = natural_units(network)
     steps = np.arange(round(math.log(reach / LOWEST) / ROW_STEP), -1, -1)
-    psi_e = np.array([tidy(value) for value in reach * unit_e * np.exp(-ROW_STEP * steps)])
+    psi_e = np.array([rounded(value) for value in reach * unit_e * np.exp(-ROW_STEP * steps)])
     psi_r = np.tile(unit_r * np.geomspace(LOWEST, 30 * reach, _COLUMNS), (len(psi_e), 1))
     row = np.repeat(np.arange(len(psi_e)), _COLUMNS)
     psi_r, kind = psi_r.ravel(), _kinds(network, psi_r, psi_e, starts=256)

@@ -57,11 +57,11 @@ def trace_borders(network: Network, axes: Mapping[str, np.ndarray]) -> Iterator[
     """The curves that cross the grid of two parameters' evenly spaced values."""
     (x_name, x), (y_name, y) = axes.items()
 
-    def survey_at(places: np.ndarray, starts: int) -> PhaseSurvey:
-        """`places` are fractional grid indices, [row, cell, 2]."""
+    def survey_at(indices: np.ndarray, starts: int) -> PhaseSurvey:
+        """`indices` are fractional grid indices, [row, cell, 2]."""
         grid = {
-            x_name: np.interp(places[..., 0], np.arange(len(x)), x),
-            y_name: np.interp(places[..., 1], np.arange(len(y)), y),
+            x_name: np.interp(indices[..., 0], np.arange(len(x)), x),
+            y_name: np.interp(indices[..., 1], np.arange(len(y)), y),
         }
         return PhaseSurvey(network, find_roots(network, grid, starts))
 
@@ -70,8 +70,8 @@ def trace_borders(network: Network, axes: Mapping[str, np.ndarray]) -> Iterator[
         inside = _inside(test, coarse).reshape(len(y), len(x))
         generator = contourpy.contour_generator(z=inside.astype(float), line_type="Separate")
         for line in generator.lines(0.5):
-            places, change = _refine(test, np.asarray(line), inside, survey_at)
-            points = np.array([x[0], y[0]]) + places * [x[1] - x[0], y[1] - y[0]]
+            indices, change = _refine(test, np.asarray(line), inside, survey_at)
+            points = np.array([x[0], y[0]]) + indices * [x[1] - x[0], y[1] - y[0]]
             genuine = np.flatnonzero((change == test.change) | (test.change is None))
             for stretch in np.split(genuine, np.flatnonzero(np.diff(genuine) > 1) + 1):
                 if len(stretch) > 1:
@@ -93,11 +93,11 @@ def _refine(
     at_low = inside[low[:, 1].astype(int), low[:, 0].astype(int)]
     edges = np.arange(len(low))
     for _ in range(_ROUNDS):
-        places = np.linspace(low, high, _PIECES + 1, axis=1)
-        survey = survey_at(places, 48)
+        indices = np.linspace(low, high, _PIECES + 1, axis=1)
+        survey = survey_at(indices, 48)
         crossed = _inside(test, survey).reshape(len(low), -1)[:, 1:] != at_low[:, None]
         crossed[:, -1] = True
         piece = crossed.argmax(axis=1)
-        low, high = places[edges, piece], places[edges, piece + 1]
+        low, high = indices[edges, piece], indices[edges, piece + 1]
     counts = survey.count(survey.kinds != EXTINCT).reshape(len(low), -1)
     return (low + high) / 2, np.abs(counts[edges, piece + 1] - counts[edges, piece])

@@ -30,7 +30,7 @@ def cross_regulation(**parameters: float) -> Network:
         BUILT_IN,
         species={"E": 1000, "R": 2000},
         parameters=MAP_PARAMETERS,
-        # The shares of APC sites that are free, that hold an E cell and that hold an R cell.
+        # The fractions of APC sites that are free, that hold an E cell and that hold an R cell.
         # In this form an event costs one division, and R's birth rate is exactly 0 without E.
         expressions={
             "free": "1 / (1 + q_e * E + q_r * R)",

@@ -1,6 +1,6 @@
 """The first-order ESA with V and V⁻¹ exchanged: our hypothesis about the paper's Figure 8.
 
-It is wrong, and no method: it depends on the units, and its pairs are not conjugate.
+It is not a valid approximation: it depends on the units, and its pairs are not conjugate.
 """
 
 import numpy as np

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from crossreg.experiments.beyond.cycle_map import cost_of_cycles, cycles_of
-from crossreg.experiments.outcomes import share_columns
+from crossreg.experiments.outcomes import fraction_columns
 from crossreg.experiments.settings import PANELS, Experiment, Path, Runs
 from crossreg.experiments.setup import (
     Model,
@@ -156,7 +156,7 @@ def watch_runs(
 def _summarise(sums: Columns, runs: int) -> Columns:
     counts = {key: sums[key] for key in ("both", "lost_r", "lost_e")}
     table = columns(runs=runs, **counts)
-    table |= share_columns(counts, table["runs"], counts)
+    table |= fraction_columns(counts, table["runs"], counts)
     for key in _MEASURES:
         powers = zip(*(sums[f"{key}_{n}"] for n in range(3)), strict=True)
         table[key], table[f"{key}_sem"] = np.array([mean_and_error(*row) for row in powers]).T

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from crossreg.experiments.outcomes import share_columns
+from crossreg.experiments.outcomes import fraction_columns
 from crossreg.experiments.paper.phase_map import classify, esa_task
 from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import PANELS, Experiment, Plane, Runs
@@ -75,8 +75,10 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         theory = {key: phases[key] for key in ("psi_r", "psi_e", *PHASE_KEYS.values())}
         runs = np.sum([counts[fate] for fate in _FATES], axis=0)
         doubts = {key: counts.pop(key) for key in _DOUBTS} | {"marginal": phases["marginal"]}
-        shares = share_columns(counts, runs, _FATES)
-        tiles.append(columns(size=tile["size"], **theory, runs=runs, **counts, **shares, **doubts))
+        fractions = fraction_columns(counts, runs, _FATES)
+        tiles.append(
+            columns(size=tile["size"], **theory, runs=runs, **counts, **fractions, **doubts)
+        )
     table = Table(concatenate(tiles))
     sizes = table.to_pandas().groupby("size", sort=False)
     scores = [_score(cells, theory) for _, cells in sizes for theory in THEORIES]
@@ -114,9 +116,9 @@ def _count_cell(
     survey: PhaseSurvey, centre: int, size: float, sampler: Sampler, horizon: float, runs: range
 ) -> Columns:
     roots = survey.roots
-    place = {key: float(values[centre]) for key, values in roots.overrides.items()}
+    psi = {key: float(values[centre]) for key, values in roots.overrides.items()}
     # Rounding must not remove a species that the point has.
-    network = survey.network.with_parameters(**place).starting_at(roots.states[centre].clip(min=1))
+    network = survey.network.with_parameters(**psi).starting_at(roots.states[centre].clip(min=1))
     final = simulate(
         network, t_end=horizon, **sampler, runs=runs, stream=stream("fate_map", network, size)
     ).final
@@ -134,7 +136,7 @@ def _count_cell(
 
 
 def _score(cells: Any, theory: str) -> Columns:
-    """The share of runs for which a theory's phase predicts the outcome, in two senses."""
+    """The fraction of runs for which a theory's phase predicts the outcome, in two senses."""
     size, cells = cells["size"].iloc[0], cells[cells["runs"] > 0]
     phase, runs = cells[PHASE_KEYS[theory]], cells["runs"]
     right = {
@@ -145,10 +147,10 @@ def _score(cells: Any, theory: str) -> Columns:
     }
     table = columns(size=size, theory=theory, cells=len(cells), runs=runs.sum())
     for sense, hits in right.items():
-        table |= _share(f"right_{sense}", hits, runs)
+        table |= _fraction(f"right_{sense}", hits, runs)
     # The best guess that is the same in every cell.
-    table |= _share("baseline", max(cells[TOLERANT], runs - cells[TOLERANT], key=np.sum), runs)
-    table |= _share("baseline_fate", max((cells[fate] for fate in _FATES), key=np.sum), runs)
+    table |= _fraction("baseline", max(cells[TOLERANT], runs - cells[TOLERANT], key=np.sum), runs)
+    table |= _fraction("baseline_fate", max((cells[fate] for fate in _FATES), key=np.sum), runs)
     return table | _balanced_accuracy(phase.isin(["II", "III"]), cells[TOLERANT], runs)
 
 
@@ -157,7 +159,7 @@ def _variances(hits: Any, runs: Any) -> Any:
     return hits * (runs - hits) / (runs - 1)
 
 
-def _share(key: str, hits: Any, runs: Any) -> Columns:
+def _fraction(key: str, hits: Any, runs: Any) -> Columns:
     total = runs.sum() or np.nan
     return columns(
         **{key: hits.sum() / total, f"{key}_sem": _variances(hits, runs).sum() ** 0.5 / total}
@@ -165,7 +167,7 @@ def _share(key: str, hits: Any, runs: Any) -> Columns:
 
 
 def _balanced_accuracy(predicted: Any, stayed: Any, runs: Any) -> Columns:
-    """The mean of the shares predicted among the runs that stay and among those that do not.
+    """The mean of the fractions predicted among the runs that stay and among those that do not.
 
     Any constant guess gets a half. NaN unless there are runs of both kinds.
     """

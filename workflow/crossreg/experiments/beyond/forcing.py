@@ -9,7 +9,7 @@ from crossreg.experiments.outcomes import require_bistable, switching_columns, t
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, add_up_runs, spans
-from crossreg.experiments.values import SET, Positive, Several, Share
+from crossreg.experiments.values import SET, Fraction, Positive, Several
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import AMPLITUDE, OMEGA
@@ -30,7 +30,7 @@ class Settings(Runs, Point, Experiment):
     """Length of the forcing a(t) = a (1 + ε sin ωt)."""
     omegas: Annotated[list[Positive], *SET]
     """Simulated angular frequencies ω."""
-    amplitudes: Annotated[list[Share], *SET]
+    amplitudes: Annotated[list[Fraction], *SET]
     """Simulated amplitudes ε. Unforced runs are always added."""
     mean_field_points: Several
     """Further frequencies at which the mean-field threshold is found."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crossreg.experiments.outcomes import share_columns
+from crossreg.experiments.outcomes import fraction_columns
 from crossreg.experiments.paper import phase_map
 from crossreg.experiments.paper.sample_runs import sample_run
 from crossreg.experiments.parameter_points import at, centres, spread
@@ -30,7 +30,7 @@ from crossreg.tcells.points import start_tolerant
 from crossreg.tcells.swapped_esa import SWAPPED
 
 _OUTCOMES = ("both", "lost_r", "lost_e")
-# Cells along each axis of the scan that places the runs, whatever the map's own.
+# Cells along each axis of the scan that chooses the points for runs, whatever the map's own.
 _SCAN = 60
 _SAMPLES = 2001
 
@@ -51,19 +51,19 @@ class Settings(Experiment):
     border_nodes: Several = 81
     """Nodes along each axis of the grid on which the border curves are found."""
     places: Count = 12
-    """Places with runs, spread evenly over the island."""
+    """Parameter points with runs, spread evenly over the island."""
     ray_points: Several = 7
-    """Places with runs on the ray of growing a, from phase IV to the island's centre."""
+    """Parameter points with runs on the ray of growing a, from phase IV to the island's centre."""
     horizon: Positive = 500
     """The time at which a run's fate is read."""
     runs: Several = 128
-    """Simulated runs at each place."""
+    """Simulated runs at each parameter point."""
     runs_per_job: Count = 128
     """Runs in one job. No result depends on it."""
 
 
-class _Places(NamedTuple):
-    """Each [place, (ψ_r, ψ_e)]; none if there is no island."""
+class _RunPoints(NamedTuple):
+    """Each [point, (ψ_r, ψ_e)]; none if there is no island."""
 
     inside: np.ndarray
     ray: np.ndarray
@@ -101,7 +101,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     maps = phase_map.gather(_map_settings(settings), setup, tiles)
 
     network = build(setup.model())
-    inside, ray = _places(
+    inside, ray = _run_points(
         network, settings.psi_r, settings.psi_e, settings.places, settings.ray_points
     )
     psi_r, psi_e = np.vstack([inside, ray]).T
@@ -115,7 +115,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         phase_esa_swapped=survey.phases(SWAPPED),
         runs=runs,
         **counts,
-        **share_columns(counts, runs, _OUTCOMES),
+        **fraction_columns(counts, runs, _OUTCOMES),
     )
     return {"map": maps[""], "borders": maps["borders"], "runs": table, "run": run}
 
@@ -140,8 +140,8 @@ def count_fates(
 
     network, none = build(model), dict.fromkeys(_OUTCOMES, np.zeros(0, np.int64))
     starts = [
-        _start(network, place)
-        for place in np.vstack(_places(network, psi_r, psi_e, places, ray_points))
+        _start(network, psi)
+        for psi in np.vstack(_run_points(network, psi_r, psi_e, places, ray_points))
     ]
     return concatenate(
         [none, *(add_up(counted(n, batch) for batch in batches(runs)) for n in starts)]
@@ -153,18 +153,18 @@ def simulate_shown_run(
 ) -> Columns:
     """Run 0 at the island's centre."""
     network = build(model)
-    if not len(ray := _places(network, psi_r, psi_e, 1, 2).ray):
+    if not len(ray := _run_points(network, psi_r, psi_e, 1, 2).ray):
         return dict.fromkeys(["psi_r", "psi_e", "time", *network.species], np.zeros(0))
     return sample_run(_start(network, ray[-1]), "island", sampler, horizon, _SAMPLES)
 
 
-def _start(network: Network, place: np.ndarray) -> Network:
-    return start_tolerant(at(network, place), must_be_stable=False)
+def _start(network: Network, psi: np.ndarray) -> Network:
+    return start_tolerant(at(network, psi), must_be_stable=False)
 
 
-def _places(
+def _run_points(
     network: Network, psi_r: Sequence[float], psi_e: Sequence[float], places: int, ray_points: int
-) -> _Places:
+) -> _RunPoints:
     def phases(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Those of the swapped ESA, within the mean field's phase IV."""
         survey = PhaseSurvey.over(network, psi_r=x, psi_e=y)
@@ -173,10 +173,10 @@ def _places(
     x, y = np.meshgrid(centres(psi_r, _SCAN), centres(psi_e, _SCAN))
     cells = np.column_stack([x.ravel(), y.ravel()])[phases(x, y) == "II"]
     if not len(cells):
-        return _Places(cells, cells)
+        return _RunPoints(cells, cells)
     centre = cells[np.argmin(np.sum((cells / cells.mean(axis=0) - 1) ** 2, axis=1))]
     # The ray starts where it first lies in IV by both theories.
     factors = np.linspace(0.2, 1, 161)
     in_iv = factors[phases(*np.outer(centre, factors)[:, None]) == "IV"]
     ray = np.outer(np.linspace(in_iv[0] if len(in_iv) else 0.8, 1, ray_points), centre)
-    return _Places(spread(cells, places), ray.round(4))
+    return _RunPoints(spread(cells, places), ray.round(4))

@@ -19,7 +19,7 @@ from crossreg.experiments.setup import (
     stream,
 )
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
-from crossreg.experiments.values import Count, Name, Positive, Range, Several, Share
+from crossreg.experiments.values import Count, Fraction, Name, Positive, Range, Several
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.gillespie.request import Kick
 from crossreg.model.network import Network
@@ -48,8 +48,8 @@ class Settings(Experiment):
     """Cells along the horizontal and the vertical axis of the box around III."""
     rows_per_job: Count = 13
     """Rows of cells in one job. No result depends on it."""
-    keeps: Annotated[list[Share], *PANELS] = [0.8, 0.2]  # noqa: RUF012
-    """The readings: shares of cells that survive a kick."""
+    keeps: Annotated[list[Fraction], *PANELS] = [0.8, 0.2]  # noqa: RUF012
+    """The readings: fractions of cells that survive a kick."""
     duration: Positive = 200
     """Length T_s of a run."""
     threshold_limit: Count = 40
@@ -103,12 +103,12 @@ def kick_tile(
     phases = PhaseSurvey.over(network, psi_r=x, psi_e=y).phases()
     return concatenate(
         columns(
-            psi_r=place[0],
-            psi_e=place[1],
+            psi_r=psi[0],
+            psi_e=psi[1],
             phase=phase,
             keep=keep,
             **_sweep(
-                at(network, place) if phase == "III" else None,
+                at(network, psi) if phase == "III" else None,
                 keep,
                 duration,
                 threshold_limit,
@@ -116,7 +116,7 @@ def kick_tile(
                 runs,
             ),
         )
-        for place, phase in zip(zip(x.ravel(), y.ravel(), strict=True), phases, strict=True)
+        for psi, phase in zip(zip(x.ravel(), y.ravel(), strict=True), phases, strict=True)
         for keep in keeps
     )
 

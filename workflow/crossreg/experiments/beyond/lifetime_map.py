@@ -97,9 +97,9 @@ def solve_cells(
     cells: list[int],
     span: list[int],
 ) -> Columns:
-    rows, places = np.divmod(np.arange(*span), cells[0])
-    x, y = centres(psi_r, cells[0])[places], centres(psi_e, cells[1])[rows]
-    return concatenate(_solve_at(build(model), *place, limits) for place in zip(x, y, strict=True))
+    rows, columns_at = np.divmod(np.arange(*span), cells[0])
+    x, y = centres(psi_r, cells[0])[columns_at], centres(psi_e, cells[1])[rows]
+    return concatenate(_solve_at(build(model), *psi, limits) for psi in zip(x, y, strict=True))
 
 
 def solve_border(

@@ -7,7 +7,7 @@ import numpy as np
 
 from crossreg.errors import InputError
 from crossreg.experiments import exact
-from crossreg.experiments.outcomes import share_columns
+from crossreg.experiments.outcomes import fraction_columns
 from crossreg.experiments.settings import PANELS, Experiment, Point, Runs
 from crossreg.experiments.setup import (
     Model,
@@ -161,30 +161,30 @@ def _estimate(sums: Columns, horizon: float) -> Columns:
         mean_time_high=high,
         restricted_mean=restricted,
         restricted_mean_sem=error,
-        **share_columns(counts, exits, counts),
+        **fraction_columns(counts, exits, counts),
     )
 
 
 def _extrapolate(rows: Table, largest: float) -> Columns:
     """On from the two largest solutions. The slope before theirs shows how far it has settled."""
-    place = {key: rows[key][0] for key in ("psi_r", "psi_e", "phase")}
+    psi = {key: rows[key][0] for key in ("psi_r", "psi_e", "phase")}
     solved = rows.select(rows["refusal"] == "")
-    applies = place["phase"] in ("II", "III") and len(solved) >= 3 and solved["size"][-1] < largest
+    applies = psi["phase"] in ("II", "III") and len(solved) >= 3 and solved["size"][-1] < largest
     if not applies:
-        return columns(**place, **dict.fromkeys(_EXTRAPOLATED, np.zeros(0)))
+        return columns(**psi, **dict.fromkeys(_EXTRAPOLATED, np.zeros(0)))
     size, log_time = solved["size"][-3:], np.log(solved["mean_time"][-3:])
     before, slope = np.diff(log_time) / np.diff(size)
     sizes = np.geomspace(size[-1], largest, 20)
     lines = (log_time[-1] + np.outer([slope, before], sizes - size[-1])) / np.log(10)
     values = (sizes, sizes * solved["cells"][-1] / size[-1], slope, before, *lines)
-    return columns(**place, **dict(zip(_EXTRAPOLATED, values, strict=True)))
+    return columns(**psi, **dict(zip(_EXTRAPOLATED, values, strict=True)))
 
 
 def _describe(arguments: dict[str, Any]) -> dict[str, Any]:
     model, size = arguments["model"], arguments["size"]
-    place = {key: model["parameters"][key] for key in ("psi_r", "psi_e")}
+    psi = {key: model["parameters"][key] for key in ("psi_r", "psi_e")}
     cells = int(_clone(model, size).initial_state.sum())
-    return {**place, "phase": phase_of(build(model)), "size": size, "cells": cells}
+    return {**psi, "phase": phase_of(build(model)), "size": size, "cells": cells}
 
 
 def _clone(model: Model, size: float) -> Network:

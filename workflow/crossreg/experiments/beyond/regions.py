@@ -1,4 +1,4 @@
-"""The paper's claims that name no point, judged at places all over their phases."""
+"""The paper's claims that name no point, judged at parameter points all over their phases."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,40 +11,40 @@ from crossreg.experiments import region_runs, region_theory
 from crossreg.experiments.settings import NEAR_WINDOW, WIDE_WINDOW, Experiment
 from crossreg.experiments.setup import Setup, changed, simulation_cost
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
-from crossreg.experiments.values import Count, Name, Positive, Several, Share
+from crossreg.experiments.values import Count, Fraction, Name, Positive, Several
 from crossreg.table import concatenate
 
-Place = tuple[Positive, Positive]
+ParameterPoint = tuple[Positive, Positive]
 
 
 class Settings(Experiment):
-    """Checks of the paper's claims over whole phases. Places and corners are [ψ_r, ψ_e]."""
+    """Checks of the paper's claims over whole phases. Points and corners are [ψ_r, ψ_e]."""
 
     parameter_set: Name = "map"
     """The entry of `parameter_sets` to use. With other values than the paper's it is skipped."""
-    near: Place = NEAR_WINDOW
+    near: ParameterPoint = NEAR_WINDOW
     """The corner of the window that shows all five phases."""
-    wide: Place = WIDE_WINDOW
+    wide: ParameterPoint = WIDE_WINDOW
     """The corner of the window in which IV closes, and III has a second region."""
     scan_cells: Annotated[Several, Field(le=400)] = 200
-    """Cells along each axis of the scans from which places are taken."""
+    """Cells along each axis of the scans from which parameter points are taken."""
     theory_places: Annotated[Count, Field(le=1000)] = 300
-    """Places in a phase for the rays of growing a, and for the ESA's scaling."""
+    """Parameter points in a phase for the rays of growing a, and for the ESA's scaling."""
     places: Count = 16
-    """Places with runs in a phase, in each window."""
+    """Parameter points with runs in a phase, in each window."""
     runs: Several = 32
-    """Simulated runs at each place."""
+    """Simulated runs at each parameter point."""
     horizon: Positive = 500
     """How long runs from phase III are followed."""
     long_horizon: Positive = 2000
     """How long runs from phase IV, and from `ray_end`, are followed."""
-    ray_end: Place = (21, 84)
+    ray_end: ParameterPoint = (21, 84)
     """Where a ray of growing a ends that has left IV for the mean field's own II."""
-    amplitude: Share = 0.12
+    amplitude: Fraction = 0.12
     """Of the waves of a."""
     forcing_duration: Positive = 300
     """How long those act."""
-    cycle: Place = (2.2, 11)
+    cycle: ParameterPoint = (2.2, 11)
     """The point of Figure 6."""
     cycle_duration: Positive = 300
     """How long its runs are followed."""
@@ -58,8 +58,8 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
         {"model": model, "corner": list(x), "cells": s.scan_cells} for x in (s.near, s.wide)
     )
     in_theory, with_runs = (
-        {**near, "places": s.theory_places},
-        {"places": s.places, "sampler": setup.sampler, "runs": s.runs},
+        {**near, "count": s.theory_places},
+        {"count": s.places, "sampler": setup.sampler, "runs": s.runs},
     )
     many = {"sampler": setup.sampler, "runs": s.many_runs}
     on_cycle = changed(model, psi_r=s.cycle[0], psi_e=s.cycle[1])
@@ -96,7 +96,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
         Task(
             "fates",
             region_runs.fates_at,
-            {"model": model, **many, "places": [list(s.ray_end)], "horizon": s.long_horizon},
+            {"model": model, **many, "points": [list(s.ray_end)], "horizon": s.long_horizon},
             running(s.long_horizon, s.many_runs),
         ),
     ]

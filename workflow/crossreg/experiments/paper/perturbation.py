@@ -10,7 +10,7 @@ from crossreg.experiments.outcomes import require_bistable, switching_columns, t
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
-from crossreg.experiments.values import SET, Count, Positive, Section, Share, Whole, distinct
+from crossreg.experiments.values import SET, Count, Fraction, Positive, Section, Whole, distinct
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.gillespie.request import Kick
 from crossreg.methods.ode.flow import sample_flow
@@ -31,8 +31,8 @@ class Sweep(Section):
 class Settings(Runs, Point, Experiment):
     """The kicks of Figure 9."""
 
-    keep: Share
-    """The share of cells that survive a kick."""
+    keep: Fraction
+    """The fraction of cells that survive a kick."""
     sweeps: Annotated[list[Sweep], *SET]
     """One curve for each."""
     threshold_limit: Count

@@ -77,14 +77,16 @@ def sample_run(
     """Run 0 of the experiment, as it falls."""
     times = np.linspace(0, t_end, samples)
     run = simulate(network, t_end=t_end, **sampler, times=times, stream=stream(experiment, network))
-    return columns(**_place(network), time=times, **species_columns(network, run.samples[0]))
+    return columns(
+        **_parameter_point(network), time=times, **species_columns(network, run.samples[0])
+    )
 
 
 def list_fixed_points(network: Network) -> Columns:
     phase = phase_of(network)
     return concatenate(
         columns(
-            **_place(network),
+            **_parameter_point(network),
             phase=phase,
             **species_columns(network, point.state),
             kind=kind_of(point),
@@ -97,5 +99,5 @@ def list_fixed_points(network: Network) -> Columns:
     )
 
 
-def _place(network: Network) -> dict[str, float]:
+def _parameter_point(network: Network) -> dict[str, float]:
     return {key: network.parameters[key] for key in ("psi_r", "psi_e")}

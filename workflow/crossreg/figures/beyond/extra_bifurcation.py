@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.figures.fractions import plot_shares
+from crossreg.figures.fractions import plot_fractions
 
 _FEWEST_RUNS = 5
 
@@ -30,13 +30,13 @@ def draw(
         period.plot(cycles["factor"], cycles["period"], color=style.SERIES[2], lw=1.3)
         _draw_runs(size, period, runs[runs["both"] >= _FEWEST_RUNS])
         outcomes = {"both": "both persist", "lost_r": "R is lost", "lost_e": "E is lost"}
-        plot_shares(fate, runs["factor"], runs, outcomes)
+        plot_fractions(fate, runs["factor"], runs, outcomes)
         fate.set_xlabel("$a$, relative to the start")
     axes[0].set(yscale="log", ylabel=style.DENSITY["E"])
     axes[0].set_ylim(bottom=max(axes[0].get_ylim()[0], 1 / settings["omega_e"]))
     axes[len(paths)].set(ylabel="period in $t$", ylim=(0, None))
     end = settings["burn_in"] + settings["window"]
-    axes[2 * len(paths)].set_ylabel(f"share at $t$ = {end:g}")
+    axes[2 * len(paths)].set_ylabel(f"fraction at $t$ = {end:g}")
     style.legend_below(figure, 4)
     return figure
 

@@ -1,4 +1,4 @@
-"""Scenarios side by side: their maps, their shares of each phase, and their curves overlaid."""
+"""Scenarios side by side: their maps, their fractions of each phase, and their curves overlaid."""
 
 import math
 import textwrap
@@ -50,7 +50,7 @@ def draw(
     parts = iter(figure.subfigures(len(shown), 1, squeeze=False, height_ratios=shown).flat)
     if len(mapped):
         _draw_maps(next(parts), mapped, columns, compare_maps, compare_borders, settings["used"])
-        _draw_shares(next(parts).subplots(), mapped)
+        _draw_fractions(next(parts).subplots(), mapped)
     if has_curves:
         _draw_curves(next(parts), scenarios, compare_switching, compare_spectra)
     return figure
@@ -101,16 +101,16 @@ def _draw_maps(
     style.legend_below(part, 5, handles)
 
 
-def _draw_shares(axes: Axes, scenarios: DataFrame) -> None:
+def _draw_fractions(axes: Axes, scenarios: DataFrame) -> None:
     left, rows = np.zeros(len(scenarios)), np.arange(len(scenarios))
     for phase, colour in style.PHASES.items():
-        shares = 100 * scenarios[f"share_{phase}"].to_numpy()
-        bars = axes.barh(rows, shares, 0.85, left, color=colour)
-        labels = [f"{share:.0f}" if share >= 2.5 else "" for share in shares]
+        fractions = 100 * scenarios[f"share_{phase}"].to_numpy()
+        bars = axes.barh(rows, fractions, 0.85, left, color=colour)
+        labels = [f"{fraction:.0f}" if fraction >= 2.5 else "" for fraction in fractions]
         axes.bar_label(bars, labels, label_type="center", size=7)
-        left = left + shares
+        left = left + fractions
     axes.set_yticks(rows, scenarios["label"], size=7.5)
-    axes.set(xlim=(0, 100), ylim=(rows[-1] + 0.5, -0.5), xlabel="share of the map, in %")
+    axes.set(xlim=(0, 100), ylim=(rows[-1] + 0.5, -0.5), xlabel="fraction of the map, in %")
     notes = [_extent_of_iv(row) for _, row in scenarios.iterrows()]
     axes.secondary_yaxis("right").set_ticks(rows, notes, size=7.5)
     axes.tick_params(axis="y", length=0)

@@ -50,7 +50,7 @@ def draw(
             panel.label_outer()
             style.title(panel, 3 * row + column, f"{fate}, size $k$ = {size:g}")
             if row == 0:
-                label = f"share {fate} at $t$ = {cells.attrs['settings']['horizon']:g}"
+                label = f"fraction {fate} at $t$ = {cells.attrs['settings']['horizon']:g}"
                 figure.colorbar(image, ax=panel, label=label, **_BAR)
     handles.append(
         Patch(fc="none", ec=style.INK, lw=0, hatch=_HATCH, label="cycle beside a stable response")
@@ -88,5 +88,5 @@ def _write_scores(axes: Axes, scores: DataFrame) -> None:
         axes.text(x, 0.09, "\n".join(column), ha=side, **look)
 
 
-def _percent(share: float) -> str:
-    return f"{share:.1%}" if share >= 0 else "–"
+def _percent(fraction: float) -> str:
+    return f"{fraction:.1%}" if fraction >= 0 else "–"

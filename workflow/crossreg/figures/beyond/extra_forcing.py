@@ -22,7 +22,7 @@ def draw(forcing: DataFrame, forcing_mean_field: DataFrame, forcing_lna: DataFra
             bars = (wave[key] for key in ("omega", "p_extinct", "p_extinct_low", "p_extinct_high"))
             dead = {"color": look["color"], "marker": "x", "ls": ":", "lw": 0.8, "ms": 4.5}
             style.error_bars(runs, *bars, **dead)
-            runs.plot([], [], label="share extinct", **dead | {"color": style.MUTED})
+            runs.plot([], [], label="fraction extinct", **dead | {"color": style.MUTED})
         threshold.axhline(amplitude, color=look["color"], lw=0.7)
     runs.set(ylabel="switching probability $P_c$", ylim=(-0.03, 1.03))
     threshold.plot(theory["omega"], theory["threshold"], color=style.INK)

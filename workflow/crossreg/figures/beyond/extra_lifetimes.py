@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
 from crossreg.figures import style
-from crossreg.figures.fractions import fate_look, plot_shares
+from crossreg.figures.fractions import fate_look, plot_fractions
 
 _ENDINGS = {"lost_r": "response: R is lost", "lost_e": "extinction: E is lost"}
 _EXACT: dict[str, Any] = {"lw": 1.2, "marker": "+", "ms": 6, "zorder": 3}
@@ -26,9 +26,9 @@ def draw(
     for check in axes[len(points) + 1 : 2 * len(points)]:
         check.sharey(axes[len(points)])
     for index, (_, simulated) in enumerate(points):
-        (time, check, ending), place = axes[index :: len(points)], simulated.iloc[0]
+        (time, check, ending), psi = axes[index :: len(points)], simulated.iloc[0]
         exact, line = (
-            table[(table["psi_r"] == place["psi_r"]) & (table["psi_e"] == place["psi_e"])]
+            table[(table["psi_r"] == psi["psi_r"]) & (table["psi_e"] == psi["psi_e"])]
             for table in (lifetimes_exact[lifetimes_exact["refusal"] == ""], lifetimes_extrapolated)
         )
         simulated = simulated[simulated["runs"] > 0]
@@ -39,14 +39,14 @@ def draw(
         both = simulated.merge(exact, on="size", suffixes=("", "_exact"))
         check.axhline(1, color=style.INK, lw=0.7)
         _draw_runs(check, both, both[_TIMES].div(both["mean_time_exact"], axis=0))
-        plot_shares(ending, simulated["cells"], simulated, _ENDINGS, ls="", mfc="white")
+        plot_fractions(ending, simulated["cells"], simulated, _ENDINGS, ls="", mfc="white")
         for key in _ENDINGS:
             ending.plot(exact["cells"], exact[f"p_{key}"], color=fate_look(key)["color"], **_EXACT)
         time.set_xscale("log")
         time.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         ending.set_xlabel("clone size, $E^* + R^*$")
-        style.title(time, index, f"{place['phase']}: [{place['psi_r']:g}, {place['psi_e']:g}]")
-    labels = ["log$_{10}$ of the mean lifetime in $t$", "runs / exact", "share of endings"]
+        style.title(time, index, f"{psi['phase']}: [{psi['psi_r']:g}, {psi['psi_e']:g}]")
+    labels = ["log$_{10}$ of the mean lifetime in $t$", "runs / exact", "fraction of endings"]
     for panel, label in zip(axes[:: len(points)], labels, strict=True):
         panel.set_ylabel(label)
     style.legend_below(figure, 3)

@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from crossreg.figures import maps, style
-from crossreg.figures.fractions import plot_shares
+from crossreg.figures.fractions import plot_fractions
 
 _FORMS = {
     "phase_esa_first_order": "ESA, first order: $V^{-1} \\hat{K} V$",
-    "phase_esa_swapped": "the supposed slip: $V \\hat{K} V^{-1}$ (no method)",
+    "phase_esa_swapped": "a possible algebra mistake: $V \\hat{K} V^{-1}$",
 }
 
 
@@ -27,7 +27,7 @@ def draw(
         handles += maps.draw_borders(axes[index], island_borders)
         if column in ray:
             handles += maps.draw_rays(axes[index], ray, column)
-            handles += maps.mark_cells(axes[index], spread, "+", "places with runs")
+            handles += maps.mark_cells(axes[index], spread, "+", "parameter points with runs")
         maps.name_phases(axes[index], island_map, column)
         style.title(axes[index], index, heading)
     if len(ray):
@@ -50,8 +50,8 @@ def _draw_run(axes: Axes, run: DataFrame) -> None:
     alive = run["time"][run["E"] > 0].max()
     axes.set(xlim=(0, min(run["time"].iloc[-1], 1.5 * alive)), xlabel="time $t$", ylabel="$e$, $r$")
     axes.legend(loc="upper right")
-    place = run.iloc[0]
-    style.title(axes, 2, f"run 0 at the island's centre, [{place['psi_r']:g}, {place['psi_e']:g}]")
+    psi = run.iloc[0]
+    style.title(axes, 2, f"run 0 at the island's centre, [{psi['psi_r']:g}, {psi['psi_e']:g}]")
 
 
 def _draw_fates(axes: Axes, ray: DataFrame, spread: DataFrame) -> None:
@@ -62,13 +62,13 @@ def _draw_fates(axes: Axes, ray: DataFrame, spread: DataFrame) -> None:
     axes.axvspan(
         inside.min() - margin, inside.max() + margin, color=style.PHASES["II"], alpha=0.5, lw=0
     )
-    plot_shares(
+    plot_fractions(
         axes, factor, ray, {"both": "both persist", "lost_r": "R is lost", "lost_e": "E is lost"}
     )
     axes.set(
         xlim=(1 - margin, factor.iloc[-1] + margin),
         xlabel="$a$, relative to the ray's start",
-        ylabel=f"share at $t$ = {ray.attrs['settings']['horizon']:g}",
+        ylabel=f"fraction at $t$ = {ray.attrs['settings']['horizon']:g}",
     )
     both, runs = spread[["both", "runs"]].sum()
     text = f"all over the island, both persist\nin {both} of {runs} runs"

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from crossreg.figures.cells import Place, arrow, canvas, presenting_cell, t_cell, text
+from crossreg.figures.cells import Position, arrow, canvas, presenting_cell, t_cell, text
 from crossreg.figures.style import MUTED, PAGE, SPECIES
 
 
@@ -35,7 +35,7 @@ def draw() -> Figure:
     return figure
 
 
-def _divide(axes: Axes, parent: Place, species: str) -> None:
+def _divide(axes: Axes, parent: Position, species: str) -> None:
     x, y = parent
     for rise in (0.32, 0.0):
         arrow(axes, (x + 0.14, y + rise / 5), (x + 0.6, y + rise * 0.85))

@@ -20,11 +20,11 @@ _STARTS_AT_A_CHANGE = 48
 def run(w: Work) -> int:
     """Give each cell a few starts of its own and its neighbours' roots."""
     cells = w.found.shape[1]
-    share = -(-len(w.starts) // cells)
+    per_cell = -(-len(w.starts) // cells)
     for row in range(len(w.found)):
         for cell in range(cells):
             _inherit(w, row, cell, max(cell - 1, 0))
-            _try_starts(w, row, cell, cell * share, share)
+            _try_starts(w, row, cell, cell * per_cell, per_cell)
         for cell in range(cells - 2, -1, -1):
             _inherit(w, row, cell, cell + 1)
             # Where roots appear or vanish, a branch can be too short to be handed on.

@@ -97,7 +97,7 @@ def _search_face(
     """The roots [row, cell, root, species], and how many each cell has."""
     size, unknowns = len(balances.network.species), len(face.present)
     equations = size + len(balances.laws)
-    for room in (8, 64, 256) if balances.grid else (256,):
+    for capacity in (8, 64, 256) if balances.grid else (256,):
         w = Work(
             residuals=address,
             constants=constants,
@@ -109,13 +109,13 @@ def _search_face(
             values=np.zeros((1 + size, equations)),
             shifted=np.zeros(equations),
             system=np.zeros((unknowns, unknowns + 1)),
-            roots=np.zeros((*constants.shape[:2], room, size)),
+            roots=np.zeros((*constants.shape[:2], capacity, size)),
             found=np.zeros(constants.shape[:2], np.int64),
         )
         bind_kernel("crossreg.methods.fixed_points.newton", w)()
-        if w.found.max() < room or face.is_crossed:
+        if w.found.max() < capacity or face.is_crossed:
             return w.roots, w.found
-    raise SimulationError(f"the model has {room} or more fixed points: too many")
+    raise SimulationError(f"the model has {capacity} or more fixed points: too many")
 
 
 def require_autonomous(network: Network) -> None:

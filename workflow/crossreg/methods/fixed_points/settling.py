@@ -176,13 +176,15 @@ def spread_starts(
         # Running reactions forwards and backwards keeps every total.
         for change in changes[random.integers(len(changes), size=4 * len(changes))] * ~is_free:
             change = change * random.choice([-1, 1])
-            room = np.min(state[change < 0] / -change[change < 0], initial=np.inf)
+            farthest = np.min(state[change < 0] / -change[change < 0], initial=np.inf)
             extent = (
-                room * random.beta(0.5, 0.5) if room < np.inf else 10 ** random.uniform(low, high)
+                farthest * random.beta(0.5, 0.5)
+                if farthest < np.inf
+                else 10 ** random.uniform(low, high)
             )
             state = (state + extent * change).clip(min=0)
         state = np.where(is_free, 10 ** random.uniform(low, high, len(state)), state)
-        # Where a rate is negative, a share is above 1 or the like, and the model means nothing.
+        # Where a rate is negative, a fraction is above 1 or the like, and the model means nothing.
         towards = network.initial_state + np.outer(
             0.3 ** np.arange(40), state - network.initial_state
         )

@@ -3,5 +3,5 @@
 `reference.py` has both in plain Python: read it first. `step.py` and `uniformized_step.py` generate
 the vector loops from the network. `driver.py` is the numba kernel around either, with its parts in
 the modules that it imports, and `ensemble.py` calls it. Rates that depend on time are thinned:
-steps come at the pace of a bound, and some fire nothing.
+steps come at a rate that bounds their total, and some fire nothing.
 """

@@ -1,6 +1,6 @@
 """Rates without their division, for which every step would have to wait.
 
-A step only compares rates with a share of the pace, so both may be multiplied by their denominator.
+A step only compares rates with a random target, so both may be multiplied by their denominator.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from crossreg.model.calculus import repeated_product
 from crossreg.model.expression import ONE, Evaluator, Expr, fold, names_in, nodes
 from crossreg.model.scale import MAX_COUNT
 
-# The factor stays within these at any counts, so that its product with a pace is a normal double.
+# The factor stays within these at any counts, so that its product with a rate is a normal double.
 _LEAST_FACTOR, _LARGEST_FACTOR = 1e-100, 1e150
 
 
@@ -26,7 +26,7 @@ class Cleared(NamedTuple):
 
     @property
     def order(self) -> list[int]:
-        """In which the reactions share out the pace."""
+        """In which the reactions divide up the uniformisation rate."""
         return [*self.plain, *self.scaled]
 
 

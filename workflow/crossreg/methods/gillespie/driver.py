@@ -4,15 +4,21 @@ import numpy as np
 
 from crossreg.codegen.numba_support import call_generated, kernel, lowest_set_bit
 from crossreg.methods.gillespie import work
-from crossreg.methods.gillespie.inspection import NOTHING, OUTPACED, STOPPED, UNBOUNDED, inspect
+from crossreg.methods.gillespie.inspection import (
+    BOUND_EXCEEDED,
+    NOTHING,
+    STOPPED,
+    UNBOUNDED,
+    inspect,
+)
 from crossreg.methods.gillespie.loose_bounds import is_hopeless, is_loose, tighten
 from crossreg.methods.gillespie.runs import (
     end_run,
     end_segment,
     hand_over,
-    keeps_pace,
     start_run,
     start_segment,
+    stays_uniformized,
 )
 from crossreg.methods.gillespie.sampling import (
     row_at,
@@ -46,7 +52,7 @@ def run(w: Work) -> int:
             idle &= idle - 1
         if w.counters[FAILURE] or not w.counters[BUSY_LANES]:
             return w.counters[FAILURE] or work.FINISHED
-        w.alarms[work.READ_ROWS] = w.alarms[work.CUT_SHORT] = 0
+        w.alarms[work.READ_ROWS] = w.alarms[work.ENDED_EARLY] = 0
         arrays = (
             w.history,
             w.generators,
@@ -55,10 +61,10 @@ def run(w: Work) -> int:
             w.floors,
             w.triggered,
             w.alarms,
-            w.paces,
+            w.blocks,
         )
         due = call_generated(w.advance, arrays) & w.counters[BUSY_LANES]
-        waiting = (w.alarms[work.READ_ROWS] | w.alarms[work.CUT_SHORT]) & w.counters[BUSY_LANES]
+        waiting = (w.alarms[work.READ_ROWS] | w.alarms[work.ENDED_EARLY]) & w.counters[BUSY_LANES]
         waiting |= take_due_samples(w, due & ~waiting) if w.is_uniformized else due
         w.counters[BLOCKS] += 1
         while waiting and not w.counters[FAILURE]:
@@ -71,13 +77,13 @@ def run(w: Work) -> int:
 
 @kernel
 def _serve(w: Work, lane: int) -> None:
-    """Take what is due from a lane's block, and restart the lane if the block is cut short."""
+    """Take what is due from a lane's block, and restart the lane if the block ends early."""
     history, finding, last = w.history, NOTHING, ROWS_PER_BLOCK
     pause = w.pauses[w.next_pause[lane]]
     if w.alarms[work.READ_ROWS] >> lane & 1:
         finding, last = inspect(w, lane, 0, pause)
-    elif w.alarms[work.CUT_SHORT] >> lane & 1:
-        finding, last = inspect(w, lane, lowest_set_bit(~w.pace_words[work.SOUND, lane]), pause)
+    elif w.alarms[work.ENDED_EARLY] >> lane & 1:
+        finding, last = inspect(w, lane, lowest_set_bit(~w.block_words[work.VALID, lane]), pause)
     reached = time_of(w, lane, last)
     if finding > 0:
         history[last, 0, lane] = reached
@@ -101,7 +107,7 @@ def _serve(w: Work, lane: int) -> None:
         w.next_pause[lane] += 1
     if finding == UNBOUNDED:
         tighten(w, lane)
-    if w.is_uniformized and not keeps_pace(w, lane, row, finding == OUTPACED):
+    if w.is_uniformized and not stays_uniformized(w, lane, row, finding == BOUND_EXCEEDED):
         hand_over(w, lane, time)
         return
     start_segment(w, lane, time)

@@ -35,12 +35,12 @@ def split_mix(state: np.uint64, index: int) -> np.uint64:
 
 @kernel
 def steps_before(w: Work, lane: int, time: float) -> int:
-    start = w.paces[START, lane]
+    start = w.blocks[START, lane]
     cell = np.int64(min((time - start) / (w.history[-1, 0, lane] - start) * _CELLS, _CELLS - 1))
     earlier, tied = 0, _ALL
     for digit in range(SHARED_DIGITS):
         ours = cell << 64 - SHARED_DIGITS - OWN_DIGITS + digit >> 63
-        differing = tied & (w.pace_words[DIGITS + digit, lane] ^ ours)
+        differing = tied & (w.block_words[DIGITS + digit, lane] ^ ours)
         earlier |= differing & ours
         tied ^= differing
     count = count_set_bits(earlier)
@@ -55,7 +55,7 @@ def time_of_step(w: Work, lane: int, step: int) -> float:
     """For the steps from 1 to the last but one."""
     cell, tied = 0, _ALL
     for digit in range(SHARED_DIGITS):
-        ones = w.pace_words[DIGITS + digit, lane]
+        ones = w.block_words[DIGITS + digit, lane]
         lower = count_set_bits(tied & ~ones)
         is_upper = step > lower
         cell, step = 2 * cell + is_upper, step - lower * is_upper
@@ -69,11 +69,11 @@ def time_of_step(w: Work, lane: int, step: int) -> float:
                 own, least = value, others & -others
             others &= others - 1
         tied, step = tied ^ least, step - 1
-    start = w.paces[START, lane]
+    start = w.blocks[START, lane]
     return start + (cell << OWN_DIGITS | own) / _CELLS * (w.history[-1, 0, lane] - start)
 
 
 @kernel
 def _own_digits(w: Work, lane: int, point: int) -> int:
-    word = split_mix(np.uint64(w.pace_words[KEY, lane]), point)
+    word = split_mix(np.uint64(w.block_words[KEY, lane]), point)
     return int(np.int64(word >> np.uint64(64 - OWN_DIGITS)))

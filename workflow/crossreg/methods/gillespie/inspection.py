@@ -12,7 +12,7 @@ from crossreg.methods.gillespie.triggers import load_point, some_trigger_rises
 from crossreg.methods.gillespie.work import ROWS_PER_BLOCK, Work
 
 # What reading a block can find, besides a failure.
-NOTHING, STOPPED, TRIGGERED, UNBOUNDED, OUTPACED, RESTART = -1, -2, -3, -4, -5, -6
+NOTHING, STOPPED, TRIGGERED, UNBOUNDED, BOUND_EXCEEDED, RESTART = -1, -2, -3, -4, -5, -6
 
 
 @kernel
@@ -31,7 +31,7 @@ def inspect(w: Work, lane: int, first: int, pause: float) -> tuple[int, int]:
             return NOTHING, row
         load_point(w, lane, row)
         if w.is_uniformized:
-            w.point[0] = w.paces[work.START, lane]  # no trigger sees a difference before the pause
+            w.point[0] = w.blocks[work.START, lane]  # no trigger sees a difference before the pause
         negative = stopped = False
         for i in range(w.species):
             negative |= w.point[1 + i] < 0
@@ -42,18 +42,18 @@ def inspect(w: Work, lane: int, first: int, pause: float) -> tuple[int, int]:
             return work.NEGATIVE_COUNT if negative else STOPPED, row
         if len(w.queued) and some_trigger_rises(w, lane):
             return TRIGGERED, row
-        if row == last or (w.is_uniformized and w.pace_words[work.SOUND, lane] >> row & 1):
+        if row == last or (w.is_uniformized and w.block_words[work.VALID, lane] >> row & 1):
             continue
-        if not _rates_are_sound(w, lane, row, pause):
+        if not _rates_are_valid(w, lane, row, pause):
             return UNBOUNDED if is_loose(w) and not w.rates[0] < np.inf else work.BAD_RATE, row
         if w.is_uniformized:
-            return OUTPACED, row
-    is_spent = w.is_uniformized and w.paces[work.AFTER + work.CREDIT, lane] < 0
+            return BOUND_EXCEEDED, row
+    is_spent = w.is_uniformized and w.blocks[work.AFTER + work.CREDIT, lane] < 0
     return RESTART if is_spent else NOTHING, last
 
 
 @kernel
-def _rates_are_sound(w: Work, lane: int, row: int, pause: float) -> bool:
+def _rates_are_valid(w: Work, lane: int, row: int, pause: float) -> bool:
     # Thinning evaluates the rates at the time of the step.
     later = w.point[-1] = w.history[row + 1, 0, lane]
     call_generated(w.scalar_rates, (w.point, w.constants, w.rates))
@@ -63,7 +63,7 @@ def _rates_are_sound(w: Work, lane: int, row: int, pause: float) -> bool:
         return True
     if w.rates[0] == 0 and not (w.is_thinned or w.is_uniformized):
         w.history[row + 1, 0, lane] = np.inf
-    sound = True
+    valid = True
     for rate in w.rates:
-        sound &= 0 <= rate < np.inf
-    return sound
+        valid &= 0 <= rate < np.inf
+    return valid

@@ -39,11 +39,11 @@ def prepare(request: Request, lanes: int, window: float | None, uniformized: boo
     start = {**network.parameters, **network.initial, WINDOW: window}
     set_by_events = len(network.variables) - species
     initial = [0] * (work.STATE + 1) + [start[key] for key in variables] + [o[0] for o in options]
-    paces = _aligned(work.PACE_ROWS, lanes)
+    blocks = _aligned(work.BLOCK_FIELDS, lanes)
     writer = UniformizedWriter if uniformized else StepWriter
     return Work(
         advance=writer(program, lanes, ROWS_PER_BLOCK).compile(),
-        scalar_rates=compile_expressions([program.pace, *rates], point),
+        scalar_rates=compile_expressions([program.rate_bound, *rates], point),
         scalar_events=compile_expressions([*program.triggers, *program.assigned], point)
         if events
         else 0,
@@ -65,8 +65,8 @@ def prepare(request: Request, lanes: int, window: float | None, uniformized: boo
         assignments=np.array(targets, np.int64).reshape(-1, 2),
         history=_aligned(ROWS_PER_BLOCK + 1, 1 + len(variables), lanes),
         generators=_aligned(4, lanes).view(np.uint64),
-        paces=paces,
-        pace_words=paces.view(np.int64),
+        blocks=blocks,
+        block_words=blocks.view(np.int64),
         due=_aligned(lanes),
         triggered=_aligned(len(events), lanes),
         alarms=np.zeros(2, np.int64),

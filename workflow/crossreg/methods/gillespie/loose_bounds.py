@@ -2,7 +2,7 @@
 
 from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.gillespie import work
-from crossreg.methods.gillespie.thinning import FIRST_WINDOW, HOPELESS_STEPS, WINDOW_SHARE
+from crossreg.methods.gillespie.thinning import FIRST_WINDOW, HOPELESS_STEPS, WINDOW_FRACTION
 from crossreg.methods.gillespie.triggers import fail
 from crossreg.methods.gillespie.work import Work
 
@@ -19,7 +19,7 @@ def is_loose(w: Work) -> bool:
 def is_hopeless(w: Work, pause: float) -> bool:
     """Whether the loose bound would waste too many steps in the window ahead of `w.point`."""
     start, steps, events = w.point[0], 0.0, 0.0
-    interval = min(start * WINDOW_SHARE + FIRST_WINDOW, pause - start) / _LOOKS_AHEAD
+    interval = min(start * WINDOW_FRACTION + FIRST_WINDOW, pause - start) / _LOOKS_AHEAD
     for look in range(_LOOKS_AHEAD):
         w.point[0] = w.point[-1] = start + look * interval
         call_generated(w.scalar_rates, (w.point, w.constants, w.rates))

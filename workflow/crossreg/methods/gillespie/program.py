@@ -24,7 +24,7 @@ class Program:
     rates: list[Expr]
     may_be_negative: tuple[bool, ...]  # [reaction]
     # The rate of steps: the total rate, or if that depends on time, a bound that holds `until`.
-    pace: Expr
+    rate_bound: Expr
     until: Expr
     next_window: Expr
     is_thinned: bool
@@ -43,7 +43,9 @@ class Program:
         triggers = [event.trigger for event in network.events]
         assigned = [value for event in network.events for value in event.assignments.values()]
         roots = [*bounding, *rates, *unroll_powers([*triggers, *assigned], fixed)]
-        (pace, until, next_window, *roots), constants = hoist_constants(roots, [TIME, *variables])
+        (rate_bound, until, next_window, *roots), constants = hoist_constants(
+            roots, [TIME, *variables]
+        )
         first, second = len(rates), len(rates) + len(triggers)
         values = Evaluator(constants)(fixed)
         signless = {*network.species, *(f"#{i}" for i in np.flatnonzero(values >= 0))}
@@ -55,7 +57,7 @@ class Program:
             cannot_turn_negative=tuple(_cannot_turn_negative(network, s) for s in network.species),
             rates=roots[:first],
             may_be_negative=_may_be_negative(roots[:first], signless),
-            pace=pace,
+            rate_bound=rate_bound,
             until=until,
             next_window=next_window,
             is_thinned=thinned,
@@ -71,7 +73,7 @@ class Program:
 
     def describe(self) -> str:
         """All that the vector loop depends on."""
-        roots = [self.pace, self.until, self.next_window, *self.rates, *self.triggers]
+        roots = [self.rate_bound, self.until, self.next_window, *self.rates, *self.triggers]
         shape = (self.stoichiometry.tolist(), self.cannot_turn_negative, self.is_thinned)
         return repr((self.variables, shape, describe(roots)))
 

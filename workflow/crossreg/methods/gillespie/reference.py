@@ -41,18 +41,18 @@ def trajectory(
     """
     watched = list(map(network.species_index, network.named_species(stop_on_extinction, "stop")))
     keys = [split_mix(key, run) for key in stream_key(seed, stream)]
-    # A run has a new stream after each kick and cut.
+    # A run has a new stream after each kick, and whenever the rate bound is exceeded.
     streams = (xoshiro([split_mix(key, segment) for key in keys]) for segment in itertools.count())
     now = _Run(network, 0.0, network.initial_state, FIRST_WINDOW * tight_bounds)
     now.credit = (
         uniformisation.FIRST_CREDIT if uniformisation.starts_uniformized(network, method) else -1
     )
     for pause, keep in [*kicks, (t_end, 1.0)]:
-        is_cut = True
-        while is_cut:
+        restarts = True
+        while restarts:
             steps = now.uniformized_steps if now.credit >= 0 else now.direct_steps
-            for is_cut in itertools.chain([False], steps(next(streams), pause)):
-                if not is_cut:
+            for restarts in itertools.chain([False], steps(next(streams), pause)):
+                if not restarts:
                     yield now.time, now.state
                     if np.any(now.state[watched] == 0):
                         return
@@ -73,37 +73,43 @@ class _Run:
 
     def direct_steps(self, words: Iterator[int], pause: float) -> Iterator[bool]:
         while True:
-            pace, until, self.window = _pace(self.network, self.time, self.state, self.window)
+            rate_bound, until, self.window = _rate_bound(
+                self.network, self.time, self.state, self.window
+            )
             waiting, choosing = _open_uniform(next(words)), (next(words) >> 12) / 2**52
-            candidate = self.time - math.log(waiting) / pace if pace else math.inf
+            candidate = self.time - math.log(waiting) / rate_bound if rate_bound else math.inf
             if min(candidate, until) > pause:
                 return
             self.time = min(candidate, until)
             if candidate <= until:
-                self._fire(choosing * pace, range(len(self.network.reactions)))
+                self._fire(choosing * rate_bound, range(len(self.network.reactions)))
             yield False
 
     def uniformized_steps(self, words: Iterator[int], pause: float) -> Iterator[bool]:
         order = Program.of(self.network).cleared().order
         while self.credit >= 0:
             start, first, events = self.time, self._total(), 0
-            pace, length, inner = first * (1 + self.margin), _gamma(words), _inner_times(words)
+            rate_bound, length, inner = (
+                first * (1 + self.margin),
+                _gamma(words),
+                _inner_times(words),
+            )
             if math.isnan(length):
                 break
-            if pace == 0:
+            if rate_bound == 0:
                 return
-            for share in [*inner, 1]:
-                if self._total() > pace:
+            for fraction in [*inner, 1]:
+                if self._total() > rate_bound:
                     self.margin = min(
-                        2 * self.margin + uniformisation.CUT_MARGIN, uniformisation.WIDEST_MARGIN
+                        2 * self.margin + uniformisation.ADDED_MARGIN, uniformisation.WIDEST_MARGIN
                     )
-                    self.credit -= uniformisation.CUT_COST
+                    self.credit -= uniformisation.RESTART_COST
                     yield True
                     return
-                if start + share * length / pace > pause:
+                if start + fraction * length / rate_bound > pause:
                     return
-                self.time = start + share * length / pace
-                events += self._fire((next(words) >> 12) / 2**52 * pace, order)
+                self.time = start + fraction * length / rate_bound
+                events += self._fire((next(words) >> 12) / 2**52 * rate_bound, order)
                 yield False
             next(words)  # the kernel draws a step ahead
             moved = uniformisation.SAFETY * abs(self._total() / first - 1)
@@ -150,7 +156,7 @@ def _inner_times(words: Iterator[int]) -> list[float]:
     )
 
 
-def _pace(network: Network, time: float, state: np.ndarray, window: float) -> list[float]:
+def _rate_bound(network: Network, time: float, state: np.ndarray, window: float) -> list[float]:
     """The total rate or a bound on it, the time until which that holds, and the next window."""
     if not network.depends_on_time:
         return [float(np.cumsum(network.rates(state))[-1]), math.inf, 0]

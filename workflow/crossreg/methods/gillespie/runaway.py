@@ -42,8 +42,8 @@ class GrowthWatch:
             return
         # Up to the next kick, in steps that resolve an explosion at any time scale.
         kicks = [t for t, keep in zip(w.pauses, w.keep, strict=False) if keep < 1 and t > start]
-        shares = np.union1d(np.linspace(0, 1, 2001), np.geomspace(1e-12, 1, 2001))
-        times = start + shares * (min([*kicks, w.pauses[-1]]) - start)
+        fractions = np.union1d(np.linspace(0, 1, 2001), np.geomspace(1e-12, 1, 2001))
+        times = start + fractions * (min([*kicks, w.pauses[-1]]) - start)
         solver = Solver(network, tolerance=1e-6, max_steps=20_000)
         path = solver.follow(times, start, np.array(values), w.triggered[:, lane] != 0)
         # A watched species that dies out ends the run.

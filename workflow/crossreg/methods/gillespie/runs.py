@@ -22,8 +22,8 @@ def start_run(w: Work, lane: int) -> None:
         w.history[-1, column, lane] = start[work.STATE + column]
     for event in range(len(w.queued)):
         w.triggered[event, lane] = start[work.STATE + columns + event]
-    w.paces[work.AFTER + work.MARGIN, lane] = uniformisation.FIRST_MARGIN
-    w.paces[work.AFTER + work.CREDIT, lane] = uniformisation.FIRST_CREDIT
+    w.blocks[work.AFTER + work.MARGIN, lane] = uniformisation.FIRST_MARGIN
+    w.blocks[work.AFTER + work.CREDIT, lane] = uniformisation.FIRST_CREDIT
     start_segment(w, lane, start[work.STATE])
 
 
@@ -33,7 +33,7 @@ def start_segment(w: Work, lane: int, time: float) -> None:
     w.history[-1, 0, lane] = time
     if len(w.queued):
         make_events(w, lane)
-    w.started[lane], w.paces[work.AFTER + work.FIRED, lane] = w.counters[BLOCKS], 0
+    w.started[lane], w.blocks[work.AFTER + work.FIRED, lane] = w.counters[BLOCKS], 0
     set_due(w, lane)
     for word in range(4):
         of_run = split_mix(w.key[word], w.first_run + w.run[lane])
@@ -46,7 +46,7 @@ def end_segment(w: Work, lane: int, row: int) -> None:
     """Take the lane back to `row`, the last state that really occurred."""
     events = (w.counters[BLOCKS] - w.started[lane] - 1) * ROWS_PER_BLOCK + row
     if w.is_uniformized:
-        events = np.int64(w.paces[work.BEFORE + work.FIRED, lane])
+        events = np.int64(w.blocks[work.BEFORE + work.FIRED, lane])
         for step in range(row):
             has_fired = False
             for column in range(1, 1 + w.species):
@@ -58,14 +58,14 @@ def end_segment(w: Work, lane: int, row: int) -> None:
 
 
 @kernel
-def keeps_pace(w: Work, lane: int, row: int, is_cut: bool) -> bool:
+def stays_uniformized(w: Work, lane: int, row: int, is_exceeded: bool) -> bool:
     """Set the margin and credit after a block that ended at `row`. Whether any credit is left."""
-    after = w.paces[work.AFTER :, lane]
+    after = w.blocks[work.AFTER :, lane]
     if row < ROWS_PER_BLOCK:
-        margin, credit = w.paces[work.BEFORE, lane], w.paces[work.BEFORE + work.CREDIT, lane]
-        if is_cut:
-            margin = min(2 * margin + uniformisation.CUT_MARGIN, uniformisation.WIDEST_MARGIN)
-            credit -= uniformisation.CUT_COST
+        margin, credit = w.blocks[work.BEFORE, lane], w.blocks[work.BEFORE + work.CREDIT, lane]
+        if is_exceeded:
+            margin = min(2 * margin + uniformisation.ADDED_MARGIN, uniformisation.WIDEST_MARGIN)
+            credit -= uniformisation.RESTART_COST
         after[work.MARGIN], after[work.CREDIT] = margin, credit
     return after[work.CREDIT] >= 0
 

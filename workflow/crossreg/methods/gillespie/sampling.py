@@ -14,7 +14,7 @@ def take_due_samples(w: Work, lanes: int) -> int:
     left = 0
     while lanes:
         lane = np.uint64(lowest_set_bit(lanes))
-        row, sample = w.pace_words[work.DUE_ROW, lane], np.uint64(w.next_sample[lane])
+        row, sample = w.block_words[work.DUE_ROW, lane], np.uint64(w.next_sample[lane])
         pause = w.pauses[np.uint64(w.next_pause[lane])]
         if row >= 0 and w.times[sample] < pause:
             index = np.uint64(w.run[lane])
@@ -71,5 +71,5 @@ def row_at(w: Work, lane: int, beyond: int, time: float) -> int:
 @kernel
 def time_of(w: Work, lane: int, row: int) -> float:
     if w.is_uniformized and row < ROWS_PER_BLOCK:
-        return time_of_step(w, lane, row) if row else w.paces[work.START, lane]
+        return time_of_step(w, lane, row) if row else w.blocks[work.START, lane]
     return w.history[row, 0, lane]

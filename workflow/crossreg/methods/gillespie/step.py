@@ -75,12 +75,12 @@ class StepWriter:
         """Record the state; return the sign bits of all rates so far, and the next state."""
         self.store_row(row, state)
         program, (k, m, chooser), (time, *values) = self.program, numbers, state
-        pace, until, window = self.evaluate(
-            [program.pace, program.until, program.next_window], state
+        rate_bound, until, window = self.evaluate(
+            [program.rate_bound, program.until, program.next_window], state
         )
-        # 0 · pace makes the time NaN if the pace is infinite.
-        later = pace.fma(0.0, time) + vector_random.negative_log(k, m) / pace
-        target = chooser.fma(pace, -pace)
+        # 0 · rate bound makes the time NaN if the rate bound is infinite.
+        later = rate_bound.fma(0.0, time) + vector_random.negative_log(k, m) / rate_bound
+        target = chooser.fma(rate_bound, -rate_bound)
         changes = program.stoichiometry
         if program.is_thinned:
             # A step past the end of the bound's window stops there and fires nothing.

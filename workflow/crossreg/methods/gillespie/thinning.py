@@ -1,4 +1,4 @@
-"""The pace of a run whose rates depend on time: a bound on their total, over a window ahead.
+"""Thinning rates that depend on time, with a bound on their total over a window ahead.
 
 A run starts on a loose bound and a window that grows with t. Where that bound is infinite, or would
 waste more than HOPELESS_STEPS in a window, it goes on with a tight bound and a window that adapts.
@@ -16,14 +16,14 @@ from crossreg.model.network import Network
 # A variable of a run: the length of its adaptive window, or 0 as long as it has none.
 WINDOW = "length of the window"
 FIRST_WINDOW = 2.0**-20
-WINDOW_SHARE = 2.0**-4  # of t, in the window of the loose bound
+WINDOW_FRACTION = 2.0**-4  # of t, in the window of the loose bound
 HOPELESS_STEPS = 2.0**32
 # The steps that an adaptive window should hold.
 _FEWEST_STEPS, _MOST_STEPS = number(2), number(8)
 
 
 class Thinning(NamedTuple):
-    pace: Expr
+    rate_bound: Expr
     until: Expr  # the end of the window
     next_window: Expr
 
@@ -31,7 +31,7 @@ class Thinning(NamedTuple):
 def thinning_of(network: Network, adapts: bool) -> Thinning:
     t, window = name(TIME), name(WINDOW)
     # It has no scale of its own, and does not depend on where the run ends.
-    until = t * number(1 + WINDOW_SHARE) + number(FIRST_WINDOW)
+    until = t * number(1 + WINDOW_FRACTION) + number(FIRST_WINDOW)
     loose = Thinning(_total(bounds_of(network, until, tight=False)), until, ZERO)
     if not adapts:
         return loose
@@ -66,5 +66,7 @@ def _total(bounds: list[Expr]) -> Expr:
 def is_wasteful(network: Network, states: np.ndarray) -> bool:
     """Whether the loose bound is mostly far above the rates, at states [(t, *variables), run]."""
     named = {**network.parameters, **dict(zip([TIME, *network.variables], states, strict=False))}
-    values = Evaluator([thinning_of(network, adapts=False).pace, *network.rates_in_run])(named)
+    values = Evaluator([thinning_of(network, adapts=False).rate_bound, *network.rates_in_run])(
+        named
+    )
     return bool(np.mean(values[:, 0] > 1000 * values[:, 1:].sum(axis=1)) > 0.5)

@@ -1,4 +1,4 @@
-"""The pace of uniformisation, and when a run is better off with the direct method.
+"""The uniformisation rate, and when a run is better off with the direct method.
 
 These numbers decide which run a seed gives, and never the law of the runs.
 """
@@ -11,14 +11,14 @@ from crossreg.model.network import Network
 
 DIRECT, UNIFORMIZED = METHODS = ("direct", "uniformized")
 
-# The pace is 1 + margin times the total rate at a block's start. The margin is a running mean of
-# SAFETY times the share by which the total moved in a block, and it doubles at a cut.
-FIRST_MARGIN, WIDEST_MARGIN, SAFETY, MEMORY, CUT_MARGIN = 0.125, 2.0, 4.0, 0.875, 0.0625
-# A total rate above this only cuts blocks, and so leads to the direct method.
-HIGHEST_PACE = 1e150
+# It is 1 + margin times the total rate at a block's start. The margin is a running mean of SAFETY
+# times the fraction by which the total moved in a block, and doubles when the bound is exceeded.
+FIRST_MARGIN, WIDEST_MARGIN, SAFETY, MEMORY, ADDED_MARGIN = 0.125, 2.0, 4.0, 0.875, 0.0625
+# A total rate above this always exceeds the bound, and so leads to the direct method.
+HIGHEST_RATE = 1e150
 # A run's credit is the time that it has saved over the direct method, counted in steps. Once that
 # is used up, it goes on with the direct method.
-FIRST_CREDIT, FULL_CREDIT, EVENT_WORTH, CUT_COST = 1024.0, 4096.0, 1.75, 160.0
+FIRST_CREDIT, FULL_CREDIT, EVENT_WORTH, RESTART_COST = 1024.0, 4096.0, 1.75, 160.0
 # With more reactions, their rates are nearly all of the work.
 _MOST_REACTIONS = 32
 

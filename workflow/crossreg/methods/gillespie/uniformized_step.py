@@ -1,7 +1,7 @@
-"""The hot loop of uniformisation: a block of steps at a constant pace, with one draw for each.
+"""The hot loop of uniformisation: a block of steps at a constant rate, with one draw for each.
 
-The steps have no times, but for the last. The loop marks the sound rows: those whose rates are not
-negative, and within the pace in total. The driver cuts the block at the first other one.
+The steps have no times, but for the last. The loop marks the valid steps: those whose rates are not
+negative, and within the rate bound in total. The driver ends the block at the first other one.
 """
 
 import math
@@ -29,11 +29,13 @@ class UniformizedWriter(StepWriter):
         return *super().recipe(), self.program.may_be_negative, bool(self.cleared.scaled)
 
     def write(self) -> str:
-        f, (due, _, _, alarms, paces) = self.f, self.others
+        f, (due, _, _, alarms, blocks) = self.f, self.others
         start = self.load_row(WORD(self.rows))
-        margin, credit, fired = before = [f.load(paces, work.AFTER + i) for i in range(3)]
-        (first,) = self.evaluate([self.program.pace], start)
-        pace = _at_most(margin.fma(first, first).intrinsic("fabs"), uniformisation.HIGHEST_PACE)
+        margin, credit, fired = before = [f.load(blocks, work.AFTER + i) for i in range(3)]
+        (first,) = self.evaluate([self.program.rate_bound], start)
+        rate_bound = _at_most(
+            margin.fma(first, first).intrinsic("fabs"), uniformisation.HIGHEST_RATE
+        )
 
         generator = [f.load(self.generators, word).bits() for word in range(4)]
         words = []
@@ -41,17 +43,17 @@ class UniformizedWriter(StepWriter):
             word, generator = vector_random.next_word(generator)
             words.append(word)
         key, *digits, first_step = words[3:]
-        end_time = start[0] + _block_length(*words[:3]) / pace
-        f.store(paces, work.START, start[0])
-        f.store(paces, work.KEY, key.as_floats())
+        end_time = start[0] + _block_length(*words[:3]) / rate_bound
+        f.store(blocks, work.START, start[0])
+        f.store(blocks, work.KEY, key.as_floats())
         for i, value in enumerate(before):
-            f.store(paces, work.BEFORE + i, value)
+            f.store(blocks, work.BEFORE + i, value)
         for i, word in enumerate(digits):
-            f.store(paces, work.DIGITS + i, (word >> 1).as_floats())
+            f.store(blocks, work.DIGITS + i, (word >> 1).as_floats())
 
         # A step's number is drawn a pass ahead, while the processor waits for the rates.
         def one_pass(row: Any, carried: list[Any]) -> list[Any]:
-            stepped = self.paced_step(row, pace, *carried[4:])
+            stepped = self.uniform_step(row, rate_bound, *carried[4:])
             word, generator = vector_random.next_word(carried[:4])
             return [*generator, vector_random.one_plus_uniform(word), *stepped]
 
@@ -59,11 +61,11 @@ class UniformizedWriter(StepWriter):
         carried = f.loop(self.rows, [*generator, chooser, zero.bits(), zero, *start[1:]], one_pass)
         for index, word in enumerate(carried[:4]):
             f.store(self.generators, index, word.as_floats())
-        sound, events, *values = carried[5:]
-        f.store(paces, work.SOUND, sound.as_floats())
+        valid, events, *values = carried[5:]
+        f.store(blocks, work.VALID, valid.as_floats())
         self.store_row(WORD(self.rows), end := [end_time, *values])
 
-        (last,) = self.evaluate([self.program.pace], end)
+        (last,) = self.evaluate([self.program.rate_bound], end)
         moved = (last / first - 1.0).intrinsic("fabs") * (
             uniformisation.SAFETY * (1 - uniformisation.MEMORY)
         )
@@ -73,51 +75,61 @@ class UniformizedWriter(StepWriter):
             uniformisation.FULL_CREDIT,
         )
         for i, value in enumerate([margin, credit, fired + events]):
-            f.store(paces, work.AFTER + i, value)
+            f.store(blocks, work.AFTER + i, value)
 
         self.watch_counts(start, end, start[0])
         is_due = f.load(due, 0) < end_time
-        is_whole = sound.equals(2**self.rows - 1) & (end_time <= math.inf) & (-credit <= 0.0)
-        f.set_bits(alarms, ~is_whole, work.CUT_SHORT)
+        is_whole = valid.equals(2**self.rows - 1) & (end_time <= math.inf) & (-credit <= 0.0)
+        f.set_bits(alarms, ~is_whole, work.ENDED_EARLY)
         with f.if_any(is_due):
             row = self.row_at(f.load(due, 0), start[0], end_time)
-            f.store(paces, work.DUE_ROW, row.as_floats())
+            f.store(blocks, work.DUE_ROW, row.as_floats())
         return f.finish(is_due.packed())
 
     def row_at(self, time: Floats, start: Floats, end: Floats) -> Words:
         """As `inner_times.steps_before`, in all lanes; -1 where the shared digits tie."""
-        f, paces = self.f, self.others[-1]
+        f, blocks = self.f, self.others[-1]
         cells = (time - start) / (end - start) * float(1 << work.SHARED_DIGITS)
         cell = _at_most(cells, (1 << work.SHARED_DIGITS) - 1).intrinsic("floor") + 2.0**52
         earlier = nothing = f.constant(0.0).bits()
         tied = nothing | (1 << self.rows - 1) - 1
         for digit in range(work.SHARED_DIGITS):
             ours = (cell.bits() << 64 - work.SHARED_DIGITS + digit).sign_in_all_bits()
-            differing = tied & (f.load(paces, work.DIGITS + digit).bits() ^ ours)
+            differing = tied & (f.load(blocks, work.DIGITS + digit).bits() ^ ours)
             earlier, tied = earlier | differing & ours, tied ^ differing
         return earlier.intrinsic("ctpop") | (nothing - tied).sign_in_all_bits()
 
-    def paced_step(
-        self, row: Any, pace: Floats, chooser: Floats, sound: Words, events: Floats, *values: Floats
+    def uniform_step(
+        self,
+        row: Any,
+        rate_bound: Floats,
+        chooser: Floats,
+        valid: Words,
+        events: Floats,
+        *values: Floats,
     ) -> list[Any]:
         self.store_row(row, values, first_column=1)
         plain, scaled, factor = self.cleared
-        state, order = [pace, *values], self.cleared.order
+        state, order = [rate_bound, *values], self.cleared.order
         *rates, scale = self.evaluate([*plain.values(), *scaled.values(), factor], state)
-        sums, room, target = running_sums(rates[: len(plain)]), pace, chooser.fma(pace, -pace)
+        sums, limit, target = (
+            running_sums(rates[: len(plain)]),
+            rate_bound,
+            chooser.fma(rate_bound, -rate_bound),
+        )
         limits = [(target, partial_sum) for partial_sum in sums]
         if scaled:
-            room, target = ((x - sums[-1] if sums else x) * scale for x in (room, target))
+            limit, target = ((x - sums[-1] if sums else x) * scale for x in (limit, target))
             sums = running_sums(rates[len(plain) :])
             limits += [(target, partial_sum) for partial_sum in sums]
         changes = np.vstack([np.ones(len(order)), self.program.stoichiometry[:, order]])
         later = _fire([events, *values], np.pad(changes, [(0, 0), (0, 1)]), limits)
 
-        is_sound = sums[-1] <= room
+        is_valid = sums[-1] <= limit
         for j, rate in zip(order, rates, strict=True):
-            is_sound = is_sound & (-rate <= 0.0) if self.program.may_be_negative[j] else is_sound
-        marked = (sound | self.f.bit(row)).as_floats()
-        return [is_sound.select(marked, sound.as_floats()).bits(), *later]
+            is_valid = is_valid & (-rate <= 0.0) if self.program.may_be_negative[j] else is_valid
+        marked = (valid | self.f.bit(row)).as_floats()
+        return [is_valid.select(marked, valid.as_floats()).bits(), *later]
 
 
 def _fire(

@@ -10,17 +10,17 @@ PAUSED, FINISHED, MUST_ADAPT = range(3)
 BAD_RATE, NEGATIVE_COUNT, HUGE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(3, 8)
 # Places in `Work.counters`. FAILED_AT is a row of the history, an assignment or an event.
 NEXT_RUN, BUSY_LANES, BLOCKS, RUNS_DONE, FAILURE, FAILED_LANE, FAILED_AT = range(7)
-# Words of `Work.alarms`: the block must be read row by row; its pace did not last to its end.
-READ_ROWS, CUT_SHORT = range(2)
+# Words of `Work.alarms`: the block must be read row by row; its rate bound did not last to its end.
+READ_ROWS, ENDED_EARLY = range(2)
 # Columns of `Work.event_options`.
 INITIALLY_TRUE, PERSISTENT, VALUES_FROM_TRIGGER_TIME = range(3)
 # The times within a block: the leading digits of all come from a word each, the rest from its own.
 SHARED_DIGITS, OWN_DIGITS = 10, 43
-# Rows of `Work.paces`: a block's start, the key to the own digits, a bit for each sound row, and
+# Rows of `Work.blocks`: a block's start, the key to the own digits, a bit for each valid row, and
 # the row at the time `due`. Then, before and after the block, the run's margin, its credit and the
 # events of its segment. Last come the shared digits.
-START, KEY, SOUND, DUE_ROW, BEFORE, AFTER, DIGITS = 0, 1, 2, 3, 4, 7, 10
-PACE_ROWS = DIGITS + SHARED_DIGITS
+START, KEY, VALID, DUE_ROW, BEFORE, AFTER, DIGITS = 0, 1, 2, 3, 4, 7, 10
+BLOCK_FIELDS = DIGITS + SHARED_DIGITS
 MARGIN, CREDIT, FIRED = range(3)
 # A row of `Work.starts` has these, then a row of the history, then which triggers hold.
 NEXT_SAMPLE, NEXT_PAUSE, NEXT_SEGMENT, STATE = range(4)
@@ -54,8 +54,8 @@ class Work(NamedTuple):
     # The lanes. The last row of the history is where each lane stands.
     history: np.ndarray  # [row, time and then the variables, lane]
     generators: np.ndarray  # [word, lane]
-    paces: np.ndarray  # [row, lane]
-    pace_words: np.ndarray  # the same, as integers
+    blocks: np.ndarray  # [row, lane]
+    block_words: np.ndarray  # the same, as integers
     due: np.ndarray  # [lane]: the time of the next sample or pause
     triggered: np.ndarray  # [event, lane]
     alarms: np.ndarray  # [alarm]: a bit for each lane
@@ -68,7 +68,7 @@ class Work(NamedTuple):
     blocks_per_call: int
     # Scratch.
     point: np.ndarray  # a time, the variables, and the time of the next step
-    rates: np.ndarray  # the pace, then the rates
+    rates: np.ndarray  # the rate bound, then the rates
     event_values: np.ndarray  # the triggers, then the assignments' values
     # An event that triggers again before it is made waits twice, each time with its own values.
     queued: np.ndarray  # [event]

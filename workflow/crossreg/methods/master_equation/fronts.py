@@ -78,12 +78,12 @@ def _invert(w: Work, block: np.ndarray, width: int, rows: int, states: int) -> N
             line[k] /= total
         for row in range(rows):
             other = block[row * width :]
-            share = other[pivot]
-            if row != pivot and share != 0:
+            weight = other[pivot]
+            if row != pivot and weight != 0:
                 other[pivot] = 0
-                w.outflow[row] += share * w.outflow[pivot]
+                w.outflow[row] += weight * w.outflow[pivot]
                 for k in range(rows):
-                    other[k] += share * line[k]
+                    other[k] += weight * line[k]
 
 
 @kernel
@@ -127,12 +127,12 @@ def multiply(
     b_width: int,
     c: np.ndarray,
     c_width: int,
-    old_share: int,
+    old_weight: int,
 ) -> None:
-    """c = a b + old_share c, for the shape (rows, columns, terms). BLAS sees the transposes."""
+    """c = a b + old_weight c, for the shape (rows, columns, terms). BLAS sees the transposes."""
     n, x = w.blas_integers, w.blas_reals
     n[1], n[2], n[3] = shape[1], shape[0], shape[2]
-    n[4], n[5], n[6], x[0], x[1] = b_width, a_width, c_width, 1, old_share
+    n[4], n[5], n[6], x[0], x[1] = b_width, a_width, c_width, 1, old_weight
     if shape[0] and shape[1] and shape[2]:
         call_generated(
             w.multiply, (n, n, n[1:], n[2:], n[3:], x, b, n[4:], a, n[5:], x[1:], c, n[6:])

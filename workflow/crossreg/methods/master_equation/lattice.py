@@ -108,9 +108,9 @@ class Box:
             (self.low // spacing - 1).clip(min=0), -(-self.high // spacing) + (self.high > 0)
         )
 
-    def grown(self, shares: np.ndarray) -> Box:
-        """By a share of its length at each wall: low and high i, then low and high j."""
-        below, above = np.ceil(shares.reshape(2, 2).T * (self.high - self.low + 1))
+    def grown(self, fractions: np.ndarray) -> Box:
+        """By a fraction of its length at each wall: low and high i, then low and high j."""
+        below, above = np.ceil(fractions.reshape(2, 2).T * (self.high - self.low + 1))
         return Box((self.low - below).clip(min=0), self.high + above)
 
 

@@ -37,7 +37,7 @@ class _Search:
         self.largest_box = 1e4 * max(self.box.sites, max_states, MOST_STATES)
         # Of a tile that is kept. Runs leave through every site of the border.
         self.least_log_weight = math.log(tolerance / 50 / self.box.shape.sum())
-        self.margin = 0.025  # around those, as a share of their width
+        self.margin = 0.025  # around those, as a fraction of their width
         self.last_leaks = np.full(4, np.inf)
 
     def domain(self) -> Domain:
@@ -71,9 +71,9 @@ class _Search:
     def grow(self, leaks: np.ndarray, allowed: float) -> None:
         """Move a wall the further, the more it leaks and the less moving it has helped."""
         is_stalled = leaks > self.last_leaks / 2
-        shares = np.select([is_stalled, leaks > 0.1, leaks > 1e-4, leaks > 0], [2, 1, 0.5, 0.25])
+        fractions = np.select([is_stalled, leaks > 0.1, leaks > 1e-4, leaks > 0], [2, 1, 0.5, 0.25])
         self.last_leaks = np.where(leaks > allowed / len(leaks), leaks, np.inf)
-        self.box = self.box.grown(shares * (self.last_leaks < np.inf))
+        self.box = self.box.grown(fractions * (self.last_leaks < np.inf))
         if self.box.sites > self.largest_box or self.box.high.max() > 1e15:
             raise TooLarge(
                 f"needs more than {self.box.sites:.0e} states, and max_states is "

@@ -51,11 +51,11 @@ def load_rates(w: Work, i: int, j: int) -> None:
 
 @kernel
 def _can_fire(w: Work, reaction: int) -> bool:
-    sound = 0 < w.rates[reaction] < np.inf
+    valid = 0 < w.rates[reaction] < np.inf
     if not (w.is_coarse and _lost_species(w, reaction) >= 0):
         for species in range(len(w.point)):
-            sound &= w.point[species] + w.changes[reaction, species] >= 0
-    return sound
+            valid &= w.point[species] + w.changes[reaction, species] >= 0
+    return valid
 
 
 @kernel

@@ -14,7 +14,7 @@ PRUNED, TRAPPED, LOST = range(4, 7)
 TASK, STATES, BAD_REACTION, TRAPS, DEPTH, PENDING, IDS_TOP, CELLS_TOP = range(8)
 IDS_PEAK, CELLS_PEAK, WIDEST, FRONTS, KEPT_IDS, KEPT_CELLS, COUNTERS = range(8, 15)
 # Places in `Work.measures`: the work so far, the longest mean time from a pivot to a later state or
-# an end, and the share of those stays that leave the domain. Rates and probabilities below
+# an end, and the fraction of those stays that leave the domain. Rates and probabilities below
 # NEGLIGIBLE are dropped.
 OPERATIONS, LONGEST, LEAK, NEGLIGIBLE = range(4)
 # A row of `Work.nodes`: a rectangle and its separator, each as (i from, i to, j from, j to), how

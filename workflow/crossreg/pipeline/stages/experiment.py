@@ -78,7 +78,7 @@ class Gathering(TableStage):
         """The experiment as it will run, or else why it will not."""
         if self.lacks or not self.configured.settings.enabled:
             return self.lacks or f"{self.name}.enabled is false"
-        if not self.configured.follows:
+        if not self.configured.adapt_from:
             return self.configured
         # The search takes seconds.
         memo = Path(freshness.STATE, "adapted", f"{self.fingerprint}.json")
