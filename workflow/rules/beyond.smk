@@ -20,6 +20,7 @@ use rule gather from bifurcation as gather_bifurcation with:
         bifurcation_branches=f"{TABLES}/bifurcation_branches.parquet",
         bifurcation_cycles=f"{TABLES}/bifurcation_cycles.parquet",
         bifurcation_runs=f"{TABLES}/bifurcation_runs.parquet",
+    localrule: True
 
 
 module extra_bifurcation:
@@ -36,6 +37,7 @@ use rule draw from extra_bifurcation as draw_extra_bifurcation with:
         bifurcation_cycles=f"{TABLES}/bifurcation_cycles.parquet",
         bifurcation_runs=f"{TABLES}/bifurcation_runs.parquet",
         marker=PLAN.marker("extra_bifurcation"),
+    localrule: True
 
 
 module forcing:
@@ -57,6 +59,7 @@ use rule gather from forcing as gather_forcing with:
         forcing=f"{TABLES}/forcing.parquet",
         forcing_mean_field=f"{TABLES}/forcing_mean_field.parquet",
         forcing_lna=f"{TABLES}/forcing_lna.parquet",
+    localrule: True
 
 
 module extra_forcing:
@@ -73,6 +76,7 @@ use rule draw from extra_forcing as draw_extra_forcing with:
         forcing_mean_field=f"{TABLES}/forcing_mean_field.parquet",
         forcing_lna=f"{TABLES}/forcing_lna.parquet",
         marker=PLAN.marker("extra_forcing"),
+    localrule: True
 
 
 module strong_kicks:
@@ -92,6 +96,7 @@ use rule gather from strong_kicks as gather_strong_kicks with:
     """Count how often the stronger depletions switch or destroy the clone."""
     output:
         strong_kicks=f"{TABLES}/strong_kicks.parquet",
+    localrule: True
 
 
 module extra_strong_kicks:
@@ -106,6 +111,7 @@ use rule draw from extra_strong_kicks as draw_extra_strong_kicks with:
     input:
         strong_kicks=f"{TABLES}/strong_kicks.parquet",
         marker=PLAN.marker("extra_strong_kicks"),
+    localrule: True
 
 
 module kick_map:
@@ -125,6 +131,7 @@ use rule gather from kick_map as gather_kick_map with:
     """Join the tiles into a map of where depletions switch a clone."""
     output:
         kick_map=f"{TABLES}/kick_map.parquet",
+    localrule: True
 
 
 module extra_kick_map:
@@ -140,6 +147,7 @@ use rule draw from extra_kick_map as draw_extra_kick_map with:
         kick_map=f"{TABLES}/kick_map.parquet",
         phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
         marker=PLAN.marker("extra_kick_map"),
+    localrule: True
 
 
 module regions:
@@ -163,6 +171,7 @@ use rule gather from regions as gather_regions with:
         regions_forcing=f"{TABLES}/regions_forcing.parquet",
         regions_cycles=f"{TABLES}/regions_cycles.parquet",
         regions_fates=f"{TABLES}/regions_fates.parquet",
+    localrule: True
 
 
 module island:
@@ -185,6 +194,7 @@ use rule gather from island as gather_island with:
         island_borders=f"{TABLES}/island_borders.parquet",
         island_runs=f"{TABLES}/island_runs.parquet",
         island_run=f"{TABLES}/island_run.parquet",
+    localrule: True
 
 
 module extra_swapped_esa:
@@ -202,6 +212,7 @@ use rule draw from extra_swapped_esa as draw_extra_swapped_esa with:
         island_runs=f"{TABLES}/island_runs.parquet",
         island_run=f"{TABLES}/island_run.parquet",
         marker=PLAN.marker("extra_swapped_esa"),
+    localrule: True
 
 
 module lifetimes:
@@ -224,6 +235,7 @@ use rule gather from lifetimes as gather_lifetimes with:
         lifetimes_exact=f"{TABLES}/lifetimes_exact.parquet",
         lifetimes_simulated=f"{TABLES}/lifetimes_simulated.parquet",
         lifetimes_extrapolated=f"{TABLES}/lifetimes_extrapolated.parquet",
+    localrule: True
 
 
 module extra_lifetimes:
@@ -240,6 +252,7 @@ use rule draw from extra_lifetimes as draw_extra_lifetimes with:
         lifetimes_simulated=f"{TABLES}/lifetimes_simulated.parquet",
         lifetimes_extrapolated=f"{TABLES}/lifetimes_extrapolated.parquet",
         marker=PLAN.marker("extra_lifetimes"),
+    localrule: True
 
 
 module fate_map:
@@ -262,6 +275,7 @@ use rule gather from fate_map as gather_fate_map with:
         fate_map=f"{TABLES}/fate_map.parquet",
         fate_map_scores=f"{TABLES}/fate_map_scores.parquet",
         fate_map_esa=f"{TABLES}/fate_map_esa.parquet",
+    localrule: True
 
 
 module cycle_map:
@@ -281,6 +295,7 @@ use rule gather from cycle_map as gather_cycle_map with:
     """Join the bands into the map of stable cycles."""
     output:
         cycle_map=f"{TABLES}/cycle_map.parquet",
+    localrule: True
 
 
 module extra_fate_map:
@@ -299,6 +314,7 @@ use rule draw from extra_fate_map as draw_extra_fate_map with:
         cycle_map=f"{TABLES}/cycle_map.parquet",
         phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
         marker=PLAN.marker("extra_fate_map"),
+    localrule: True
 
 
 module controls:
@@ -321,6 +337,7 @@ use rule gather from controls as gather_controls with:
         controls_scaling=f"{TABLES}/controls_scaling.parquet",
         controls_formulas=f"{TABLES}/controls_formulas.parquet",
         controls_rounding=f"{TABLES}/controls_rounding.parquet",
+    localrule: True
 
 
 module atlas:
@@ -340,3 +357,4 @@ use rule gather from atlas as gather_atlas with:
     """Store where each phase exists, for the comparison of scenarios."""
     output:
         atlas=f"{TABLES}/atlas.parquet",
+    localrule: True

@@ -13,6 +13,7 @@ use rule gather from phase_map as gather_scenario_phase_map with:
         f"{SCENARIO}/logs/gather_phase_map.log",
     benchmark:
         f"{SCENARIO}/benchmarks/gather_phase_map.tsv"
+    localrule: True
 
 
 use rule gather from atlas as gather_scenario_atlas with:
@@ -23,6 +24,7 @@ use rule gather from atlas as gather_scenario_atlas with:
         f"{SCENARIO}/logs/gather_atlas.log",
     benchmark:
         f"{SCENARIO}/benchmarks/gather_atlas.tsv"
+    localrule: True
 
 
 use rule gather from perturbation as gather_scenario_perturbation with:
@@ -33,6 +35,7 @@ use rule gather from perturbation as gather_scenario_perturbation with:
         f"{SCENARIO}/logs/gather_perturbation.log",
     benchmark:
         f"{SCENARIO}/benchmarks/gather_perturbation.tsv"
+    localrule: True
 
 
 use rule gather from spectrum as gather_scenario_spectrum with:
@@ -43,6 +46,7 @@ use rule gather from spectrum as gather_scenario_spectrum with:
         f"{SCENARIO}/logs/gather_spectrum.log",
     benchmark:
         f"{SCENARIO}/benchmarks/gather_spectrum.tsv"
+    localrule: True
 
 
 module comparison:
@@ -63,6 +67,7 @@ use rule summarise from comparison as gather_compare with:
         compare_borders=f"{TABLES}/compare_borders.parquet",
         compare_switching=f"{TABLES}/compare_switching.parquet",
         compare_spectra=f"{TABLES}/compare_spectra.parquet",
+    localrule: True
 
 
 module extra_compare:
@@ -81,3 +86,4 @@ use rule draw from extra_compare as draw_extra_compare with:
         compare_switching=f"{TABLES}/compare_switching.parquet",
         compare_spectra=f"{TABLES}/compare_spectra.parquet",
         marker=PLAN.marker("extra_compare"),
+    localrule: True

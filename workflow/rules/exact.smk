@@ -23,6 +23,7 @@ use rule gather from lifetime_map as gather_lifetime_map with:
         lifetime_map_esa=f"{TABLES}/lifetime_map_esa.parquet",
         lifetime_map_borders=f"{TABLES}/lifetime_map_borders.parquet",
         lifetime_map_scores=f"{TABLES}/lifetime_map_scores.parquet",
+    localrule: True
 
 
 module extra_lifetime_map:
@@ -41,3 +42,4 @@ use rule draw from extra_lifetime_map as draw_extra_lifetime_map with:
         lifetime_map_scores=f"{TABLES}/lifetime_map_scores.parquet",
         phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
         marker=PLAN.marker("extra_lifetime_map"),
+    localrule: True

@@ -18,6 +18,7 @@ use rule gather from own_map as gather_own_map with:
     """Join the bands into the map of your own model."""
     output:
         own_map=f"{TABLES}/own_map.parquet",
+    localrule: True
 
 
 module extra_own_map:
@@ -32,6 +33,7 @@ use rule draw from extra_own_map as draw_extra_own_map with:
     input:
         own_map=f"{TABLES}/own_map.parquet",
         marker=PLAN.marker("extra_own_map"),
+    localrule: True
 
 
 module own_runs:
@@ -52,6 +54,7 @@ use rule gather from own_runs as gather_own_runs with:
     output:
         own_runs=f"{TABLES}/own_runs.parquet",
         own_runs_ode=f"{TABLES}/own_runs_ode.parquet",
+    localrule: True
 
 
 module extra_own_runs:
@@ -67,6 +70,7 @@ use rule draw from extra_own_runs as draw_extra_own_runs with:
         own_runs=f"{TABLES}/own_runs.parquet",
         own_runs_ode=f"{TABLES}/own_runs_ode.parquet",
         marker=PLAN.marker("extra_own_runs"),
+    localrule: True
 
 
 module own_spectrum:
@@ -86,6 +90,7 @@ use rule gather from own_spectrum as gather_own_spectrum with:
     """Average the runs of your own model into a power spectrum."""
     output:
         own_spectrum=f"{TABLES}/own_spectrum.parquet",
+    localrule: True
 
 
 module extra_own_spectrum:
@@ -100,3 +105,4 @@ use rule draw from extra_own_spectrum as draw_extra_own_spectrum with:
     input:
         own_spectrum=f"{TABLES}/own_spectrum.parquet",
         marker=PLAN.marker("extra_own_spectrum"),
+    localrule: True

@@ -13,6 +13,7 @@ use rule draw from fig01_mechanism as draw_fig01_mechanism with:
     """Draw Figure 1, which shows who divides on an antigen-presenting cell."""
     input:
         marker=PLAN.marker("fig01_mechanism"),
+    localrule: True
 
 
 module fig02_reactions:
@@ -26,6 +27,7 @@ use rule draw from fig02_reactions as draw_fig02_reactions with:
     """Draw Figure 2, the four events of the model and their rates."""
     input:
         marker=PLAN.marker("fig02_reactions"),
+    localrule: True
 
 
 module phase_map:
@@ -47,6 +49,7 @@ use rule gather from phase_map as gather_phase_map with:
     output:
         phase_map=f"{TABLES}/phase_map.parquet",
         phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
+    localrule: True
 
 
 module phase_map_wide:
@@ -68,6 +71,7 @@ use rule gather from phase_map_wide as gather_phase_map_wide with:
     output:
         phase_map_wide=f"{TABLES}/phase_map_wide.parquet",
         phase_map_wide_borders=f"{TABLES}/phase_map_wide_borders.parquet",
+    localrule: True
 
 
 module rays:
@@ -87,6 +91,7 @@ use rule gather from rays as gather_rays with:
     """Store the phases along each ray of growing antigen presentation."""
     output:
         rays=f"{TABLES}/rays.parquet",
+    localrule: True
 
 
 module fig03_phase_map:
@@ -105,6 +110,7 @@ use rule draw from fig03_phase_map as draw_fig03_phase_map with:
         phase_map_wide_borders=f"{TABLES}/phase_map_wide_borders.parquet",
         rays=f"{TABLES}/rays.parquet",
         marker=PLAN.marker("fig03_phase_map"),
+    localrule: True
 
 
 module cycle:
@@ -127,6 +133,7 @@ use rule gather from cycle as gather_cycle with:
         cycle_orbit=f"{TABLES}/cycle_orbit.parquet",
         cycle_run=f"{TABLES}/cycle_run.parquet",
         cycle_fixed_points=f"{TABLES}/cycle_fixed_points.parquet",
+    localrule: True
 
 
 module fig04_limit_cycle:
@@ -143,6 +150,7 @@ use rule draw from fig04_limit_cycle as draw_fig04_limit_cycle with:
         cycle_orbit=f"{TABLES}/cycle_orbit.parquet",
         cycle_fixed_points=f"{TABLES}/cycle_fixed_points.parquet",
         marker=PLAN.marker("fig04_limit_cycle"),
+    localrule: True
 
 
 module sample_runs:
@@ -163,6 +171,7 @@ use rule gather from sample_runs as gather_sample_runs with:
     output:
         sample_runs=f"{TABLES}/sample_runs.parquet",
         sample_runs_fixed_points=f"{TABLES}/sample_runs_fixed_points.parquet",
+    localrule: True
 
 
 module fig05_sample_runs:
@@ -178,6 +187,7 @@ use rule draw from fig05_sample_runs as draw_fig05_sample_runs with:
         sample_runs=f"{TABLES}/sample_runs.parquet",
         sample_runs_fixed_points=f"{TABLES}/sample_runs_fixed_points.parquet",
         marker=PLAN.marker("fig05_sample_runs"),
+    localrule: True
 
 
 module fig06_cycle_run:
@@ -194,6 +204,7 @@ use rule draw from fig06_cycle_run as draw_fig06_cycle_run with:
         cycle_run=f"{TABLES}/cycle_run.parquet",
         cycle_fixed_points=f"{TABLES}/cycle_fixed_points.parquet",
         marker=PLAN.marker("fig06_cycle_run"),
+    localrule: True
 
 
 module escape:
@@ -217,6 +228,7 @@ use rule gather from escape as gather_escape with:
         escape_fixed_points=f"{TABLES}/escape_fixed_points.parquet",
         escape_times=f"{TABLES}/escape_times.parquet",
         escape_summary=f"{TABLES}/escape_summary.parquet",
+    localrule: True
 
 
 module fig07_escape:
@@ -234,6 +246,7 @@ use rule draw from fig07_escape as draw_fig07_escape with:
         escape_times=f"{TABLES}/escape_times.parquet",
         escape_summary=f"{TABLES}/escape_summary.parquet",
         marker=PLAN.marker("fig07_escape"),
+    localrule: True
 
 
 module fig08_corrected_map:
@@ -252,6 +265,7 @@ use rule draw from fig08_corrected_map as draw_fig08_corrected_map with:
         phase_map_wide_borders=f"{TABLES}/phase_map_wide_borders.parquet",
         rays=f"{TABLES}/rays.parquet",
         marker=PLAN.marker("fig08_corrected_map"),
+    localrule: True
 
 
 module perturbation:
@@ -271,6 +285,7 @@ use rule gather from perturbation as gather_perturbation with:
     """Count how often each schedule of depletions switches the clone to a response."""
     output:
         perturbation=f"{TABLES}/perturbation.parquet",
+    localrule: True
 
 
 module fig09_switching:
@@ -285,6 +300,7 @@ use rule draw from fig09_switching as draw_fig09_switching with:
     input:
         perturbation=f"{TABLES}/perturbation.parquet",
         marker=PLAN.marker("fig09_switching"),
+    localrule: True
 
 
 module spectrum:
@@ -304,6 +320,7 @@ use rule gather from spectrum as gather_spectrum with:
     """Average the runs into a power spectrum, beside that of the linear noise approximation."""
     output:
         spectrum=f"{TABLES}/spectrum.parquet",
+    localrule: True
 
 
 module fig10_spectrum:
@@ -318,3 +335,4 @@ use rule draw from fig10_spectrum as draw_fig10_spectrum with:
     input:
         spectrum=f"{TABLES}/spectrum.parquet",
         marker=PLAN.marker("fig10_spectrum"),
+    localrule: True

@@ -16,6 +16,7 @@ use rule summarise from claims as judge_claims with:
     output:
         claims=f"{TABLES}/claims.parquet",
         findings=f"{TABLES}/findings.parquet",
+    localrule: True
 
 
 module page:
@@ -35,3 +36,4 @@ use rule summarise from page as write_report with:
         marker=PLAN.marker("report"),
     output:
         page=report(f"{RESULTS}/report.html", category="Report"),
+    localrule: True

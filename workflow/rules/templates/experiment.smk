@@ -33,7 +33,6 @@ rule gather:
         f"{STAGE.run.folder}/logs/{STAGE.rule_name}.log",
     benchmark:
         f"{STAGE.run.folder}/benchmarks/{STAGE.rule_name}.tsv"
-    localrule: True
     conda:
         ENVIRONMENT
     resources:

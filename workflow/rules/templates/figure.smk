@@ -13,7 +13,6 @@ rule draw:
         f"{STAGE.run.folder}/logs/{STAGE.rule_name}.log",
     benchmark:
         f"{STAGE.run.folder}/benchmarks/{STAGE.rule_name}.tsv"
-    localrule: True
     conda:
         ENVIRONMENT
     resources:

@@ -9,7 +9,6 @@ rule summarise:
         f"{STAGE.run.folder}/logs/{STAGE.rule_name}.log",
     benchmark:
         f"{STAGE.run.folder}/benchmarks/{STAGE.rule_name}.tsv"
-    localrule: True
     conda:
         ENVIRONMENT
     resources:
