@@ -28,6 +28,10 @@ def test_cluster_gives_the_local_tables(fresh, finished, tmp_path, profile, word
 
     submissions = len(re.findall("submitted with SLURM jobid|with external jobid", result.stdout))
     assert 0 < submissions < len(list((fresh.root / "results/chunks").glob("*/*.parquet")))
+    log = max((fresh.root / ".snakemake/log").iterdir(), key=lambda path: path.stat().st_size)
+    verbs = set(re.findall(r"^\s*rule ([a-z]+)_", log.read_text(), re.MULTILINE))
+    assert "simulate" in verbs
+    assert not verbs & {"gather", "draw"}, "these are to stay on the submitting host"
     tables = [path.stem for path in (fresh.root / "results/tables").iterdir()]
     assert "spectrum" in tables
     for name in tables:
@@ -43,3 +47,26 @@ def test_a_sweep_on_a_cluster(fresh, finished):
     assert result.returncode == 0, result.stdout[-6000:]
     assert fresh.table("compare")["spectrum_psi_e"].tolist() == [990, 198]
     assert_same_table(fresh.table("spectrum", "scenarios/a=1000"), finished.table("spectrum"))
+
+
+# The partition takes jobs but starts none, until the config has been replaced.
+EDIT_WHILE_QUEUED = """
+scontrol update PartitionName=ci State=DOWN
+"${@:2}" &
+until [ -n "$(squeue --noheader)" ] || ! kill -0 $!; do sleep 0.2; done
+echo "$1" > own.yaml
+scontrol update PartitionName=ci State=UP
+wait $! && squeue --noheader --states=all --format='cores: %C'
+"""
+
+
+@pytest.mark.parametrize("edit", ["spectrum: {psi_r: 250, runs: 8}", "spectrum: {rnus: 8}"])
+def test_queued_jobs_keep_their_settings(fresh, finished, edit):
+    words = ["gather_spectrum", *SLURM, *FAST, "--profile", "workflow/profiles/slurm"]
+    command = ["bash", CHECKOUT / ".ci/with-slurm", "timeout", "900", "bash", "-c"]
+    command += [EDIT_WHILE_QUEUED, "-", edit, *fresh.command(*words, "--retries", "0", config="{}")]
+    result = run(command, fresh.root)
+    assert result.returncode == 0, result.stdout[-6000:]
+    assert_same_table(fresh.table("spectrum"), finished.table("spectrum"))
+    # The tasks of a group run one at a time, so a second core would idle.
+    assert re.findall(r"cores: (\d+)", result.stdout) == ["1"]
