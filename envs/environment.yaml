@@ -4,15 +4,15 @@ channels:
   - nodefaults
 dependencies:
   - python >=3.11,<3.14
-  - contourpy >=1.3
+  - contourpy >=1.2.1
   - jinja2 >=3.1
-  - llvmlite >=0.50
-  - matplotlib-base >=3.10
-  - numba >=0.68
-  - numpy >=2.2
-  - pandas >=2.2
-  - pyarrow >=20
+  - llvmlite >=0.45
+  - matplotlib-base >=3.9
+  - numba >=0.62
+  - numpy >=2.0
+  - pandas >=2.2.2
+  - pyarrow >=16
   - pydantic >=2.11
-  - python-libsbml >=5.20
+  - python-libsbml >=5.20.5
   - pyyaml >=6
-  - scipy >=1.17
+  - scipy >=1.15

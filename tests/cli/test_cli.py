@@ -171,8 +171,8 @@ def test_simulate_follows_the_extension(cli, monkeypatch, name, delimiter):
     monkeypatch.setattr(simulate_command, "_VALUES_IN_A_BATCH", 400)
     for out in (name, "f"):
         assert cli(f"simulate --runs 40 --t-end 0.1 --points 7 --out {out}")[0] == 0
-    written = pd.read_csv(name, sep=delimiter)
-    pd.testing.assert_frame_equal(written, read_table("f").to_pandas(), rtol=1e-15, atol=0)
+    written = pd.read_csv(name, sep=delimiter, float_precision="round_trip")
+    pd.testing.assert_frame_equal(written, read_table("f").to_pandas(), check_exact=True)
 
 
 def test_the_plot_has_the_moments_of_all_runs(cli):

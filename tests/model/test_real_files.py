@@ -116,6 +116,7 @@ ANTIMONY = "bind: A + B -> C; k * A * B - C\nA = 30; B = 2 * n; C = 0; k = 0.1; 
 
 @pytest.mark.parametrize("file", ["m.ant", "m.txt"])
 def test_antimony(tmp_path, file):
+    pytest.importorskip("antimony")
     (tmp_path / file).write_text(ANTIMONY)
     network = load_model(tmp_path / file).with_parameters(n=5)
     assert (network.name, network.initial) == ("m", {"A": 30, "B": 10, "C": 0})
@@ -123,6 +124,7 @@ def test_antimony(tmp_path, file):
 
 
 def test_antimony_that_is_wrong_or_cannot_be_read(tmp_path, monkeypatch):
+    pytest.importorskip("antimony")
     (tmp_path / "m.ant").write_text("A -> B; k * \n")
     with pytest.raises(InputError, match=r"m\.ant: not valid Antimony: line \d"):
         load_model(tmp_path / "m.ant")
