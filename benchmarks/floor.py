@@ -11,8 +11,8 @@ from benchmarks.simulators import Crossreg
 from benchmarks.workloads import WORKLOADS
 from crossreg.codegen import cache
 from crossreg.codegen.simd import Floats, Function
-from crossreg.methods.gillespie.ensemble import lanes_for
 from crossreg.methods.gillespie.program import Program
+from crossreg.methods.gillespie.runner import lanes_for
 from crossreg.methods.gillespie.step import StepWriter
 from crossreg.methods.gillespie.uniformized_step import UniformizedWriter
 from crossreg.methods.gillespie.work import ROWS_PER_BLOCK

@@ -8,6 +8,11 @@ import interface
 from project import CHECKOUT
 
 RELEASED = json.loads((CHECKOUT / "tests/data/released-7cef9c6.json").read_text())
+# New defaults, with which every call that worked does the same.
+WIDENED = {
+    "Kick(1: keep)": "Kick(1: keep=1.0)",
+    "simulate(keyword: runs=1)": "simulate(keyword: runs=None)",
+}
 SLOW = {"table_columns_on_request"}
 
 
@@ -33,4 +38,4 @@ def test_what_was_released_is_still_there(part, request, tmp_path):
         "runs": interface.runs,
         "workflow_runs": lambda: interface.workflow_runs(fixture("finished")),
     }[part]()
-    assert sorted(set(RELEASED[part]) - set(today)) == []
+    assert sorted({WIDENED.get(line, line) for line in RELEASED[part]} - set(today)) == []

@@ -12,7 +12,7 @@ from test_kernel import SMALL_CLONE, assert_matches_reference
 import crossreg
 from crossreg import Kick, first_passage
 from crossreg.locations import PACKAGE
-from crossreg.methods.gillespie import ensemble
+from crossreg.methods.gillespie import runner
 from crossreg.methods.gillespie.program import Program
 from crossreg.model.events import Event
 from crossreg.model.expression import Expr, name, number
@@ -72,9 +72,9 @@ def test_a_constant_rate_gives_poisson_counts_within_and_across_blocks():
 
 
 def test_a_run_that_cannot_gain_is_handed_over(monkeypatch):
-    queues, taking_over = [], ensemble.taking_over
+    queues, taking_over = [], runner.taking_over
     monkeypatch.setattr(
-        ensemble, "taking_over", lambda *both: queues.append(taking_over(*both)) or queues[-1]
+        runner, "taking_over", lambda *both: queues.append(taking_over(*both)) or queues[-1]
     )
     options = {"t_end": 30, "seed": 3, "kicks": [Kick(5, 1), Kick(25, 1)], "method": "uniformized"}
     assert_matches_reference(FLICKER, runs=6, **options)

@@ -62,7 +62,7 @@ def test_every_function_that_a_job_calls_is_in_its_fingerprint(finished, tmp_pat
             [*job["code"][0], *shown], ["crossreg.experiments.setup._parsed"]
         ).statements
         for module, function in json.loads(printed.stdout.splitlines()[-1]):
-            if function == "_check_parameters":  # it can only refuse, which the plan has tried
+            if function in ("_check_parameters", "_anywhere"):  # they can only refuse the plan
                 continue
             statements = reach.outline(module).definitions.get(function.split(".")[0], ())
             assert covered[module].issuperset(statements), (job["code"][0], module, function)

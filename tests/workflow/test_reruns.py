@@ -33,7 +33,7 @@ def test_code_that_no_job_runs_reruns_nothing(project):
     for path, old, new in [
         ("model/files/antimony_import.py", "pip install", "pip3 install"),
         ("model/files/yaml_model.py", "has no value", "lacks a value"),
-        ("model/parser.py", "is not a well-formed", "is no well-formed"),
+        ("model/parser.py", "must have the form", "needs the form"),
         ("adapting/paper.py", "_LASTING = 5", "_LASTING = 6"),
         ("pipeline/planning.py", "ask for less", "want less"),
         ("pipeline/config.py", "is missing", "is absent"),

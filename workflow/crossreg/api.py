@@ -8,7 +8,7 @@ from crossreg.io.parquet import read_table
 from crossreg.methods.esa import first_order as esa_first_order
 from crossreg.methods.esa import resummed_roots as esa_resummed
 from crossreg.methods.gillespie.ensemble import Ensemble, simulate
-from crossreg.methods.gillespie.request import Kick
+from crossreg.methods.gillespie.kicks import Kick
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.master_equation.passage import first_passage
 from crossreg.methods.master_equation.result import FirstPassage, Unresolvable

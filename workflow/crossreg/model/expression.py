@@ -79,6 +79,15 @@ def _as_float(test: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *args: test(*args).astype(np.float64)
 
 
+def _power(base: Any, exponent: Any) -> Any:
+    """NumPy has shortcuts for a single exponent. An array of them is to give the same bits."""
+    result = np.power(base, exponent)
+    for special in (-1.0, 0.5, 2.0) if np.ndim(exponent) else ():
+        if np.any(chosen := exponent == special):
+            result = np.where(chosen, np.power(base, special), result)
+    return result
+
+
 # Truth values are the numbers 0 and 1.
 NUMPY_OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": np.add,
@@ -86,7 +95,7 @@ NUMPY_OPERATIONS: dict[str, Callable[..., Any]] = {
     "mul": np.multiply,
     "div": np.divide,
     "neg": np.negative,
-    "pow": np.power,
+    "pow": _power,
     "exp": np.exp,
     "log": np.log,
     "log2": np.log2,

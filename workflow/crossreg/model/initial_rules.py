@@ -1,8 +1,10 @@
 """Values at t = 0 that follow other values, as SBML's initial assignments do."""
 
-import math
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
 
 from crossreg.errors import InputError
 from crossreg.model.expression import Evaluator, Expr, name, names_in, number, substitute
@@ -29,9 +31,15 @@ def apply_rules(
     values = Evaluator(list(closed.values()))(parameters)
     for key, value in zip(closed, values.tolist(), strict=True):
         if key in initial:
-            # A concentration times a volume is a whole number only to rounding.
-            is_whole = math.isfinite(value) and math.isclose(value, round(value), rel_tol=1e-12)
-            initial[key] = round(value) if is_whole and abs(value) < 2**63 else value
+            count = float(whole_if_nearly(value))
+            initial[key] = int(count) if count.is_integer() and abs(count) < 2**63 else count
         else:
             parameters[key] = value
     return initial, parameters
+
+
+def whole_if_nearly(amounts: Any) -> np.ndarray:
+    """A concentration times a volume is a whole number only to rounding."""
+    nearest = np.rint(amounts)
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(amounts - nearest) <= 1e-12 * np.abs(amounts), nearest, amounts)

@@ -5,7 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
-from functools import reduce
+from functools import partial, reduce
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
 
@@ -53,8 +53,8 @@ def parse_definitions(texts: Mapping[str, str], scope: Mapping[str, Expr]) -> di
     return widened
 
 
-def parse_expression(text: str | float, scope: Mapping[str, Expr]) -> Expr:
-    """Parse arithmetic on the names in `scope`."""
+def parse_expression(text: str | float, scope: Mapping[str, Expr], logic: bool = False) -> Expr:
+    """Parse arithmetic on the names in `scope`, and with `logic` also `and` and `or`."""
     if not isinstance(text, str | Real):
         raise refusal("a formula", 'text such as "k * X", or a number', text)
     text = str(text)
@@ -66,7 +66,7 @@ def parse_expression(text: str | float, scope: Mapping[str, Expr]) -> Expr:
     for token in _TOKEN.finditer(text):
         if token["other"]:
             raise InputError(f"'{token[0]}' is not allowed in an expression: {text!r}")
-        if token["operator"]:
+        if token["operator"] or (logic and token[0] in ("and", "or") and token[0] not in scope):
             pieces.append(token[0].replace("^", "**"))
         else:
             pieces.append(f"w{len(words)}")
@@ -94,6 +94,10 @@ def parse_expression(text: str | float, scope: Mapping[str, Expr]) -> Expr:
                 op, reverse = _COMPARISONS[type(comparison)]
                 operands = [convert(side, depth + 1) for side in (node.left, right)]
                 return Expr(op, *(operands[::-1] if reverse else operands))
+            case ast.BoolOp():
+                joint = "min" if isinstance(node.op, ast.And) else "max"
+                parts = [convert(part, depth + 1) for part in node.values]
+                return reduce(partial(Expr, joint), parts)
             case ast.Call(func=ast.Name() as function, keywords=[]):
                 return _call(word(function)[0], [convert(arg, depth + 1) for arg in node.args])
         raise malformed

@@ -19,7 +19,8 @@ def start_in_background() -> None:
 
 
 if __name__ == "__main__":
-    from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
+    from crossreg.methods.gillespie.ensemble import simulate
+    from crossreg.methods.gillespie.runner import DEFAULT_LANES
     from crossreg.methods.ode.flow import flow
     from crossreg.tcells.cross_regulation import cross_regulation
 

@@ -4,6 +4,9 @@ import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from crossreg.errors import InputError
 from crossreg.locations import BUILT_IN
@@ -47,13 +50,18 @@ def cross_regulation(**parameters: float) -> Network:
     return replace(network, check_parameters=_check_parameters).with_parameters(**parameters)
 
 
-def _check_parameters(parameters: Mapping[str, float]) -> None:
+def _check_parameters(parameters: Mapping[str, Any]) -> None:
+    """Each may be an array, with a value for each of many runs."""
     sites = parameters["s"]
-    if sites < 1 or not float(sites).is_integer():
+    if _anywhere((sites < 1) | (sites == np.inf) | (sites != np.floor(1.0 * sites))):
         raise InputError(f"parameter s counts sites, so it must be a whole number ≥ 1, not {sites}")
     for key, value in parameters.items():
-        if value < 0:
+        if _anywhere(value < 0):
             raise InputError(f"parameter {key} cannot be negative: {value}")
+
+
+def _anywhere(test: Any) -> bool:
+    return bool(test.any() if isinstance(test, np.ndarray) else test)
 
 
 def load_model(source: str | Path, scale: float | None = None) -> Network:

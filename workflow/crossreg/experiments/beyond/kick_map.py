@@ -21,7 +21,7 @@ from crossreg.experiments.setup import (
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
 from crossreg.experiments.values import Count, Fraction, Name, Positive, Range, Several
 from crossreg.methods.gillespie.ensemble import simulate
-from crossreg.methods.gillespie.request import Kick
+from crossreg.methods.gillespie.kicks import Kick
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.fates import fates_by_basin

@@ -12,7 +12,7 @@ from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_
 from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
 from crossreg.experiments.values import SET, Count, Fraction, Positive, Section, Whole, distinct
 from crossreg.methods.gillespie.ensemble import simulate
-from crossreg.methods.gillespie.request import Kick
+from crossreg.methods.gillespie.kicks import Kick
 from crossreg.methods.ode.flow import sample_flow
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate

@@ -6,7 +6,8 @@ from crossreg.errors import InputError
 from crossreg.experiments.settings import Experiment, Point, Sampling
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
-from crossreg.methods.gillespie.ensemble import DEFAULT_LANES, simulate
+from crossreg.methods.gillespie.ensemble import simulate
+from crossreg.methods.gillespie.runner import DEFAULT_LANES
 from crossreg.methods.spectra import amplitude_sums, estimate_power, expected_power, frequencies
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns

@@ -5,7 +5,7 @@ A step only compares rates with a random target, so both may be multiplied by th
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,13 +35,26 @@ def without_denominator(
 ) -> Cleared:
     """The factor is a power of the one denominator that holds counts, if there is just one."""
     cleared = _cleared(tuple(rates), tuple(species), tuple(constants))
-    # With no negative part, the factor rises with every count.
-    if cleared and all(constants.get(key, 0) >= 0 for key in names_in([cleared.factor])):
-        ends = dict.fromkeys(species, np.array([0, 2.0 * MAX_COUNT]))
-        least, largest = Evaluator([cleared.factor])({**constants, **ends})[:, 0]
-        if least >= _LEAST_FACTOR and largest <= _LARGEST_FACTOR:
-            return cleared
+    if cleared and can_clear(rates, species, constants):
+        return cleared
     return Cleared(dict(enumerate(rates)), {}, ONE)
+
+
+def can_clear(
+    rates: Sequence[Expr], species: Sequence[str], constants: Mapping[str, Any]
+) -> np.ndarray:
+    """The constants may be arrays."""
+    if not (cleared := _cleared(tuple(rates), tuple(species), tuple(constants))):
+        return np.array(False)
+    least, largest = (
+        Evaluator([cleared.factor])({**constants, **dict.fromkeys(species, end)})[..., 0]
+        for end in (0, 2.0 * MAX_COUNT)
+    )
+    is_safe = (least >= _LEAST_FACTOR) & (largest <= _LARGEST_FACTOR)
+    # With no negative part, the factor rises with every count.
+    for key in names_in([cleared.factor]) & constants.keys():
+        is_safe &= constants[key] >= 0
+    return is_safe
 
 
 @lru_cache(maxsize=32)

@@ -62,6 +62,7 @@ def run(w: Work) -> int:
             w.triggered,
             w.alarms,
             w.blocks,
+            w.lane_constants,
         )
         due = call_generated(w.advance, arrays) & w.counters[BUSY_LANES]
         waiting = (w.alarms[work.READ_ROWS] | w.alarms[work.ENDED_EARLY]) & w.counters[BUSY_LANES]
@@ -97,13 +98,14 @@ def _serve(w: Work, lane: int) -> None:
         return
     row = row_at(w, lane, last, pause) if is_paused else last
     end_segment(w, lane, row)
-    if finding == STOPPED or (is_paused and w.next_pause[lane] == len(w.keep)):
+    if finding == STOPPED or (is_paused and w.is_end[w.next_pause[lane]]):
         end_run(w, lane, time, not is_paused)
         return
     if is_paused:
-        keep = w.keep[w.next_pause[lane]]
-        for column in range(1, 1 + w.species):
-            history[-1, column, lane] = np.rint(history[-1, column, lane] * keep)
+        at = w.next_pause[lane]
+        for i in range(w.species):
+            kept = np.rint(history[-1, 1 + i, lane] * w.effects[at, work.KEEP, i])
+            history[-1, 1 + i, lane] = kept + w.effects[at, work.ADD, i]
         w.next_pause[lane] += 1
     if finding == UNBOUNDED:
         tighten(w, lane)

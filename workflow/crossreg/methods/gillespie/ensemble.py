@@ -1,45 +1,23 @@
-"""Running an ensemble on the vector kernel."""
+"""An ensemble of exact stochastic runs."""
 
-import logging
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crossreg.arguments import require_callback, rising_times, whole
-from crossreg.codegen.cache import has_avx512
-from crossreg.codegen.kernel import bind_kernel
+from crossreg.arguments import require_callback, whole
 from crossreg.errors import InputError, require_known
-from crossreg.methods.gillespie import work
-from crossreg.methods.gillespie.failures import explain
-from crossreg.methods.gillespie.layout import prepare, taking_over
-from crossreg.methods.gillespie.request import (
-    Kick,
-    Request,
-    Seed,
-    checked_kicks,
-    chosen_seed,
-    end_time,
-    require_memory,
-    run_indices,
-)
-from crossreg.methods.gillespie.runaway import GrowthWatch
+from crossreg.methods.gillespie.kicks import Kick
+from crossreg.methods.gillespie.request import Request, Seed, checked_request, chosen_seed
+from crossreg.methods.gillespie.runner import MAX_LANES, Runner
 from crossreg.methods.gillespie.streams import Stream, stream_key
-from crossreg.methods.gillespie.thinning import FIRST_WINDOW, is_wasteful
 from crossreg.methods.gillespie.uniformisation import DIRECT, starts_uniformized
+from crossreg.methods.gillespie.work import Results
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network, require_network
 from crossreg.table import Table
-
-DEFAULT_LANES = 16
-MAX_LANES = 32
-_BLOCKS_BEFORE_ADVICE = 2**17
-_ADVICE = (
-    "crossreg: nearly all steps are wasted on a loose bound of the rates; --tight-bounds "
-    "(tight_bounds=True) is far quicker here, and gives other runs for a seed"
-)
 
 
 @dataclass(frozen=True)
@@ -57,6 +35,7 @@ class Ensemble:
     events: np.ndarray  # with rates that depend on time, rejected candidates count too
     lane_use: float  # events over the steps that the lanes took
     seed: int | None = None  # gives these runs again, also if `simulate` chose it
+    parameters: dict[str, np.ndarray] = field(default_factory=dict)  # [run], if given run by run
 
     def __getitem__(self, species: str) -> np.ndarray:
         """The samples of one species or output, [run, time]."""
@@ -67,16 +46,21 @@ class Ensemble:
         return self.samples[:, :, self.species.index(species)]
 
     def long_form(self, keys: Iterable[str]) -> dict[str, np.ndarray]:
-        """Columns with a row for each run and time."""
+        """Columns with a row for each run and time. The runs' own parameters come last."""
+        sampled = {key: self[key].ravel() for key in keys}
+        own = {key: values for key, values in self.parameters.items() if key not in sampled}
         return {
             "run": np.repeat(self.runs, len(self.times)),
             "time": np.tile(self.times, len(self.runs)),
-            **{key: self[key].ravel() for key in keys},
+            **sampled,
+            **{key: np.repeat(values, len(self.times)) for key, values in own.items()},
         }
 
     def to_pandas(self) -> Any:
-        """A DataFrame with the columns run, time, the species and the model's outputs."""
+        """A DataFrame with the columns run, time, the species, the model's outputs, and any
+        parameters that were given for each run."""
         check_long_form(keys := [*self.species, *self.outputs])
+        check_long_form(self.parameters, "parameter")
         return Table(self.long_form(keys)).to_pandas()
 
     def _require_samples(self) -> None:
@@ -86,9 +70,9 @@ class Ensemble:
             )
 
 
-def check_long_form(keys: Iterable[str]) -> None:
+def check_long_form(keys: Iterable[str], kind: str = "species") -> None:
     if clash := {"run", "time"}.intersection(keys):
-        raise InputError(f"a species named '{clash.pop()}' clashes with a column of the table")
+        raise InputError(f"a {kind} named '{clash.pop()}' clashes with a column of the table")
 
 
 def simulate(
@@ -96,7 +80,7 @@ def simulate(
     *,
     t_end: float,
     seed: Seed,
-    runs: int | range = 1,
+    runs: int | range | None = None,
     times: ArrayLike = (),
     kicks: Sequence[Kick | tuple[float, float]] = (),
     stop_on_extinction: Collection[str] = (),
@@ -105,6 +89,9 @@ def simulate(
     progress: Callable[[float], object] | None = None,
     tight_bounds: bool = False,
     method: str = DIRECT,
+    parameters: Any = None,
+    initial: Any = None,
+    stop_when: str | Collection[str] | None = None,
 ) -> Ensemble:
     """Simulate `runs` (a number, or a range of run indices) from the network's initial state.
 
@@ -115,89 +102,50 @@ def simulate(
     its last call. With `tight_bounds`, rates that depend on time are thinned with adaptive bounds
     from the start, which is quicker for tall pulses and gives other runs for a seed. The
     `method` "uniformized" is as exact as "direct" and quicker, and gives other runs for a seed too.
+
+    `parameters` and `initial` give each run values of its own, as arrays by name or a DataFrame.
+    Run i takes row i, and `runs` defaults to the number of rows, or else to 1. `stop_when` is a
+    condition such as "X >= 365", or several: a run stops at the event that makes one of them true.
     """
-    require_network(network).require_stochastic()
     require_callback(progress)
-    t_end, seed, indices = end_time(t_end), chosen_seed(seed), run_indices(runs)
-    sample_times = rising_times(() if times is None else times, "sample times", t_end)
     if lanes is not None and (lanes := whole(lanes, "lanes", 1)) > MAX_LANES:
         raise InputError(f"lanes must be from 1 to {MAX_LANES}, not {lanes}")
-    watched = network.named_species(stop_on_extinction, "stop_on_extinction")
-    key, kicks = stream_key(seed, stream), checked_kicks(kicks, t_end)
-    request = Request(network, t_end, key, indices, sample_times, kicks, watched)
-    require_memory(request, uniformized := starts_uniformized(network, method))
-    runner = _Runner(request, progress, is_advised=tight_bounds or not network.depends_on_time)
-    width = lanes or lanes_for(network, len(indices))
-    w = prepare(request, width, FIRST_WINDOW if tight_bounds else None, uniformized)
-    if runner.run(w) == work.MUST_ADAPT:
-        # Few models need the program in which a window can adapt. It repeats what was done.
-        runner.steps = 0
-        runner.run(w := prepare(request, width, 0.0))
-    elif handed_over := int(np.sum(w.stopped == work.HANDED_OVER)):
-        width = lanes or lanes_for(network, handed_over)
-        runner.run(w := taking_over(prepare(request, width, None), w))
+    request = checked_request(
+        require_network(network),
+        t_end=t_end,
+        key=stream_key(seed := chosen_seed(seed), stream),
+        runs=runs,
+        times=times,
+        kicks=kicks,
+        stop_on_extinction=stop_on_extinction,
+        stop_when=stop_when,
+        parameters=parameters,
+        initial=initial,
+    )
+    runner = Runner(starts_uniformized(network, method), tight_bounds, lanes, progress)
+    results = runner.run(request)
     return Ensemble(
         species=network.species,
-        runs=indices,
-        times=sample_times,
-        samples=w.samples,
-        outputs=_outputs(network, sample_times, w),
-        final=w.final,
-        end_time=w.end_time,
-        stopped=w.stopped.view(bool),
-        events=w.events,
-        lane_use=int(w.events.sum()) / runner.steps,
+        runs=request.runs,
+        times=request.times,
+        samples=results.samples,
+        outputs=_outputs(request, results),
+        final=results.final,
+        end_time=results.end_time,
+        stopped=results.stopped.view(bool),
+        events=results.events,
+        lane_use=int(results.events.sum()) / runner.steps,
         seed=seed,
+        parameters=request.rows.parameters,
     )
 
 
-def lanes_for(network: Network, runs: int) -> int:
-    """Several vectors hide each other's latency, as long as they fit in the registers."""
-    is_small = len(network.variables) <= 4 and has_avx512()
-    return 1 if runs == 1 else DEFAULT_LANES if is_small and runs > 8 else DEFAULT_LANES // 2
-
-
-@dataclass
-class _Runner:
-    request: Request
-    progress: Callable[[float], object] | None
-    is_advised: bool
-    reported: float = 0.0
-    steps: int = 0
-
-    def run(self, w: work.Work) -> int:
-        """Returns FINISHED or MUST_ADAPT."""
-        network = self.request.network
-        resume, watch = bind_kernel("crossreg.methods.gillespie.driver", w), GrowthWatch(network, w)
-        while (status := resume()) == work.PAUSED:
-            self._report(w)
-            watch.check()
-            if not self.is_advised and w.counters[work.BLOCKS] >= _BLOCKS_BEFORE_ADVICE:
-                self.is_advised = True
-                if is_wasteful(network, w.history[-1][:, work.busy_lanes(w)]):
-                    logging.getLogger("crossreg").warning(_ADVICE)
-        if status == work.FINISHED:
-            self._report(w)
-        elif status != work.MUST_ADAPT:
-            raise explain(network, w)
-        self.steps += int(w.counters[work.BLOCKS]) * work.ROWS_PER_BLOCK * len(w.run)
-        return status
-
-    def _report(self, w: work.Work) -> None:
-        if self.progress and (done := _runs_done(w, self.request.t_end)) >= self.reported:
-            self.progress(done - self.reported)
-            self.reported = done
-
-
-def _runs_done(w: work.Work, t_end: float) -> float:
-    under_way = w.history[-1, 0, work.busy_lanes(w)].sum() / t_end if t_end else 0.0
-    return float(w.counters[work.RUNS_DONE] + under_way)
-
-
-def _outputs(network: Network, times: np.ndarray, w: work.Work) -> dict[str, np.ndarray]:
-    paths = [*np.moveaxis(w.samples, -1, 0), *np.moveaxis(w.parameter_samples, -1, 0)]
-    sampled = dict(zip(network.variables, paths, strict=True))
-    values = Evaluator(list(network.outputs.values()))(
-        {**network.parameters, **sampled, TIME: times}
-    )
+def _outputs(request: Request, results: Results) -> dict[str, np.ndarray]:
+    network = request.rows.network
+    if not network.outputs:
+        return {}
+    paths = [*np.moveaxis(results.samples, -1, 0), *np.moveaxis(results.parameter_samples, -1, 0)]
+    named = {key: np.asarray(value)[..., None] for key, value in request.rows.values.items()}
+    named |= dict(zip(network.variables, paths, strict=True))
+    values = Evaluator(list(network.outputs.values()))({**named, TIME: request.times})
     return dict(zip(network.outputs, np.moveaxis(values, -1, 0), strict=True))

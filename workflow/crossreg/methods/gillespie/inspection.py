@@ -38,6 +38,9 @@ def inspect(w: Work, lane: int, first: int, pause: float) -> tuple[int, int]:
             stopped |= w.point[1 + i] <= w.floors[i]
             if w.point[1 + i] >= w.ceilings[i]:
                 return work.HUGE_COUNT, row
+        if w.scalar_stop:
+            call_generated(w.scalar_stop, (w.point, w.constants, w.stop_value))
+            stopped |= w.stop_value[0] != 0
         if negative or stopped:
             return work.NEGATIVE_COUNT if negative else STOPPED, row
         if len(w.queued) and some_trigger_rises(w, lane):

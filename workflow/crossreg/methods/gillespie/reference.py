@@ -8,15 +8,18 @@ import itertools
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from crossreg.errors import SimulationError
 from crossreg.methods.gillespie import uniformisation
+from crossreg.methods.gillespie.kicks import Kick
 from crossreg.methods.gillespie.program import Program
 from crossreg.methods.gillespie.streams import GOLDEN_GAMMA, MIX_MULTIPLIERS, Stream, stream_key
 from crossreg.methods.gillespie.thinning import FIRST_WINDOW, WINDOW, thinning_of
 from crossreg.methods.gillespie.work import OWN_DIGITS, ROWS_PER_BLOCK, SHARED_DIGITS
+from crossreg.model.conditions import conditions_of
 from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network
 
@@ -29,17 +32,23 @@ def trajectory(
     t_end: float,
     seed: int,
     run: int = 0,
-    kicks: Sequence[tuple[float, float]] = (),
+    kicks: Sequence[tuple[Any, ...]] = (),
     stop_on_extinction: Collection[str] = (),
     stream: Stream = (),
     tight_bounds: bool = False,
     method: str = uniformisation.DIRECT,
+    parameters: Any = None,
+    initial: Any = None,
+    stop_when: Any = None,
 ) -> Iterator[tuple[float, np.ndarray]]:
     """Yield (time, state) at the start and after every step and kick.
 
     Left out are SBML events, and the change from loose to tight bounds in the middle of a run.
     """
-    watched = list(map(network.species_index, network.named_species(stop_on_extinction, "stop")))
+    network = network.with_parameters(**_row(parameters, run)).with_initial(**_row(initial, run))
+    ends = conditions_of(network, stop_when, "stop_when")
+    ends |= conditions_of(network, stop_on_extinction, "stop_on_extinction")
+    has_ended = Evaluator(list(ends.values()))
     keys = [split_mix(key, run) for key in stream_key(seed, stream)]
     # A run has a new stream after each kick, and whenever the rate bound is exceeded.
     streams = (xoshiro([split_mix(key, segment) for key in keys]) for segment in itertools.count())
@@ -47,17 +56,30 @@ def trajectory(
     now.credit = (
         uniformisation.FIRST_CREDIT if uniformisation.starts_uniformized(network, method) else -1
     )
-    for pause, keep in [*kicks, (t_end, 1.0)]:
+    for kick in [*(k if isinstance(k, Kick) else Kick(*k) for k in kicks), Kick(t_end)]:
         restarts = True
         while restarts:
             steps = now.uniformized_steps if now.credit >= 0 else now.direct_steps
-            for restarts in itertools.chain([False], steps(next(streams), pause)):
+            for restarts in itertools.chain([False], steps(next(streams), kick.time)):
                 if not restarts:
                     yield now.time, now.state
-                    if np.any(now.state[watched] == 0):
+                    counts = dict(zip(network.species, now.state, strict=True))
+                    if has_ended({**network.parameters, **counts}).any():
                         return
         # Waiting times have no memory, so what was drawn past the pause can be dropped.
-        now.time, now.state = pause, np.rint(now.state * keep)
+        now.time, now.state = kick.time, _kicked(network.species, now.state, kick, run)
+
+
+def _row(table: Any, run: int) -> dict[str, Any]:
+    columns = {key: np.asarray(values) for key, values in ({} if table is None else table).items()}
+    return {key: column[run] if column.ndim else column for key, column in columns.items()}
+
+
+def _kicked(species: Sequence[str], state: np.ndarray, kick: Kick, run: int) -> np.ndarray:
+    keep = kick.keep if hasattr(kick.keep, "items") else dict.fromkeys(species, kick.keep)
+    keep, add = _row(keep, run), _row(kick.add, run)
+    kept = np.rint(state * [keep.get(key, 1) for key in species])
+    return kept + np.array([add.get(key, 0) for key in species])
 
 
 @dataclass

@@ -2,8 +2,9 @@
 
 import math
 import secrets
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,12 @@ import numpy as np
 from crossreg.arguments import real, reals, refusal, rising_times, whole
 from crossreg.errors import InputError
 from crossreg.memory import shortage
+from crossreg.methods.gillespie.kicks import Treatment, treatment_of
+from crossreg.methods.gillespie.rows import Rows, columns_of, common_length, require_sensible
+from crossreg.model.conditions import conditions_of
+from crossreg.model.expression import Expr
 from crossreg.model.network import Network
+from crossreg.table import Columns
 
 Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
 # A seed that we choose survives being stored as a double, in JSON or in a spreadsheet's formula.
@@ -20,21 +26,76 @@ _LAST_RUN = 2**62
 _SURELY_FREE_MEGABYTES = 20
 
 
-class Kick(NamedTuple):
-    """At `time`, multiply every count by `keep` and round to the nearest (a half to even)."""
-
-    time: float
-    keep: float
-
-
 class Request(NamedTuple):
-    network: Network
+    rows: Rows
     t_end: float
     key: Sequence[int]
     runs: range
     times: np.ndarray
-    kicks: Sequence[Kick]
-    watched: Collection[str]
+    treatment: Treatment
+    watched: Collection[str]  # a run stops when one of these is lost
+    stop: Expr | None  # or when this is true
+
+    def of_runs(self, span: slice) -> "Request":
+        treatment = self.treatment.of_runs(span)
+        return self._replace(rows=self.rows[span], runs=self.runs[span], treatment=treatment)
+
+
+def checked_request(
+    network: Network,
+    *,
+    t_end: Any,
+    key: Sequence[int],
+    runs: Any = None,
+    times: Any = (),
+    kicks: Any = (),
+    stop_on_extinction: Any = (),
+    stop_when: Any = (),
+    parameters: Any = None,
+    initial: Any = None,
+) -> Request:
+    """From the arguments of `simulate`."""
+    t_end = end_time(t_end)
+    times = rising_times(() if times is None else times, "sample times", t_end)
+    watched = network.named_species(stop_on_extinction, "stop_on_extinction")
+    stops = list(conditions_of(network, stop_when, "stop_when").values())
+    treatment = treatment_of(kicks, network, t_end)
+    for name in network.species:
+        if hasattr(parameters, "items") and name in parameters:
+            raise InputError(f"parameters: '{name}' is a species, so it belongs in `initial`")
+    parameters = columns_of(parameters, "parameters", network.parameters, "parameter")
+    initial = columns_of(initial, "initial", network.species, "species")
+    labelled = {f"parameters['{key}']": column for key, column in parameters.items()}
+    labelled |= {f"initial['{key}']": column for key, column in initial.items()}
+    for (kick, kind, species), dose in treatment.doses.items():
+        labelled[f"kicks[{kick}].{('keep', 'add')[kind]}['{network.species[species]}']"] = dose
+    indices, span = _runs_and_rows(runs, common_length(labelled))
+
+    def of_runs(columns: Columns) -> Columns:
+        shape = len(indices)
+        return {k: x[span] if x.ndim else np.broadcast_to(x, shape) for k, x in columns.items()}
+
+    rows = Rows(network, len(indices), of_runs(parameters), of_runs(initial))
+    stop = reduce(partial(Expr, "max"), stops) if stops else None
+    request = Request(rows, t_end, key, indices, times, treatment.of_runs(span), watched, stop)
+    _require_memory(request)
+    # Otherwise the first rates may never be used.
+    is_plain = not (network.events or network.depends_on_time or 0 in treatment.times)
+    require_sensible(rows, span.start, fires_at_once=is_plain and t_end > 0)
+    return request
+
+
+def _runs_and_rows(runs: Any, rows: int | None) -> tuple[range, slice]:
+    """A range of runs takes its part of a longer table, or else comes with its own rows."""
+    indices = run_indices((rows or 1) if runs is None else runs)
+    if rows in (None, len(indices)):
+        return indices, slice(0, len(indices))
+    if rows is not None and rows >= indices.stop and np.iterable(runs):
+        return indices, slice(indices.start, indices.stop)
+    raise InputError(
+        f"there are {rows} rows, but runs is {indices if np.iterable(runs) else len(indices)}. "
+        "Each run takes one row: leave `runs` out, or repeat the rows, as with np.repeat"
+    )
 
 
 def end_time(t_end: Any) -> float:
@@ -72,26 +133,9 @@ def run_indices(runs: Any) -> range:
     return indices
 
 
-def checked_kicks(kicks: Any, t_end: float) -> list[Kick]:
-    """From one kick or several, each a `Kick` or a pair of its time and the fraction to keep."""
-    try:
-        listed = [kicks] if isinstance(kicks, Kick) else list(() if kicks is None else kicks)
-        if any(isinstance(kick, Mapping | str) for kick in listed):
-            raise TypeError
-        pairs = [Kick(k.time, k.keep) if hasattr(k, "keep") else Kick(*k) for k in listed]
-    except TypeError:
-        raise refusal("kicks", "a list such as [Kick(time=10, keep=0.8)]", kicks) from None
-    times = rising_times([real(k.time, "the time of a kick") for k in pairs], "kick times", t_end)
-    factors = [real(kick.keep, "the factor of a kick") for kick in pairs]
-    if not all(0 <= factor < math.inf for factor in factors):
-        raise InputError("the factor of a kick must be finite and not negative")
-    return list(map(Kick, np.minimum(times, t_end).tolist(), factors))
-
-
-def require_memory(request: Request, uniformized: bool) -> None:
-    network, runs, samples = request.network, len(request.runs), len(request.times)
-    sampled = len(network.variables) + len(network.outputs)
-    of_a_run = len(network.species) + 4 + uniformized * (len(network.variables) + 5)
+def _require_memory(request: Request) -> None:
+    network, runs, samples = request.rows.network, len(request.runs), len(request.times)
+    sampled, of_a_run = len(network.variables) + len(network.outputs), len(network.species) + 3
     megabytes = 8e-6 * runs * (samples * sampled + of_a_run)
     if megabytes > _SURELY_FREE_MEGABYTES and (lack := shortage(megabytes)):
         raise InputError(

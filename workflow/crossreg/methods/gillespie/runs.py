@@ -22,6 +22,8 @@ def start_run(w: Work, lane: int) -> None:
         w.history[-1, column, lane] = start[work.STATE + column]
     for event in range(len(w.queued)):
         w.triggered[event, lane] = start[work.STATE + columns + event]
+    for i in range(len(w.varying)):
+        w.lane_constants[i, lane] = start[work.STATE + columns + len(w.queued) + i]
     w.blocks[work.AFTER + work.MARGIN, lane] = uniformisation.FIRST_MARGIN
     w.blocks[work.AFTER + work.CREDIT, lane] = uniformisation.FIRST_CREDIT
     start_segment(w, lane, start[work.STATE])
@@ -80,6 +82,8 @@ def hand_over(w: Work, lane: int, time: float) -> None:
         start[work.STATE + column] = w.history[-1, column, lane]
     for event in range(len(w.queued)):
         start[work.STATE + columns + event] = w.triggered[event, lane]
+    for i in range(len(w.varying)):
+        start[work.STATE + columns + len(w.queued) + i] = w.lane_constants[i, lane]
     w.stopped[w.run[lane]] = work.HANDED_OVER
     w.counters[BUSY_LANES] &= ~(1 << lane)
 

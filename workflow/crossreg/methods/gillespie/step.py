@@ -15,7 +15,7 @@ from crossreg.codegen.simd import WORD, Floats, Function, Mask, Words
 from crossreg.methods.gillespie import vector_random
 from crossreg.methods.gillespie.program import Program, running_sums
 from crossreg.methods.gillespie.thinning import WINDOW
-from crossreg.model.expression import TIME, Expr
+from crossreg.model.expression import TIME, Expr, names_in
 from crossreg.model.scale import MAX_COUNT
 
 
@@ -23,8 +23,8 @@ class StepWriter:
     """A "state" here is a row of the history: the time, then the variables."""
 
     def __init__(self, program: Program, lanes: int, rows: int) -> None:
-        self.program, self.rows, self.f = program, rows, Function(pointers=8, width=lanes)
-        self.history, self.generators, self.constants, *self.others = self.f.arguments
+        self.program, self.rows, self.f = program, rows, Function(pointers=9, width=lanes)
+        self.history, self.generators, self.constants, *self.others, self.own = self.f.arguments
         self.columns = 1 + len(program.variables)
 
     def compile(self) -> int:
@@ -57,7 +57,7 @@ class StepWriter:
     def watch_counts(
         self, start: list[Floats], end: list[Floats], time: Floats | None = None
     ) -> None:
-        """Alarm the lanes in which a count nears a limit or a trigger flips, at `time` if given."""
+        """Alarm the lanes in which a count nears a limit or a condition flips (at any `time`)."""
         f, (_, floors, triggered, alarms, _) = self.f, self.others
         for column, is_safe in enumerate(self.program.cannot_turn_negative, start=1):
             changes, floor = self.program.stoichiometry[column - 1], f.broadcast(floors, column - 1)
@@ -68,8 +68,8 @@ class StepWriter:
                 in_reach &= floor.equals(0.0)
             with f.if_any(in_reach):
                 f.set_bits(alarms, self.lowest(column, end[column]) <= floor)
-        if self.program.triggers:
-            f.set_bits(alarms, self.any_trigger_flips(triggered, time))
+        if self.program.triggers or self.program.stops:
+            f.set_bits(alarms, self.any_condition_flips(triggered, time))
 
     def step(self, row: Any, numbers: list[Floats], signs: Words, state: list[Floats]) -> list[Any]:
         """Record the state; return the sign bits of all rates so far, and the next state."""
@@ -106,18 +106,24 @@ class StepWriter:
 
         return self.f.loop(self.rows, [last], lower_it)[0]
 
-    def any_trigger_flips(self, triggered: Any, time: Floats | None) -> Mask:
+    def any_condition_flips(self, triggered: Any, time: Floats | None) -> Mask:
         def look(row: Any, flipped: list[Mask]) -> list[Mask]:
             own_time, *values = self.load_row(row)
             triggers = self.evaluate(self.program.triggers, [time or own_time, *values])
             for i, trigger in enumerate(triggers):
                 flipped = [flipped[0] | trigger.equals(0.0) ^ self.f.load(triggered, i).equals(0.0)]
+            for stop in self.evaluate(self.program.stops, [own_time, *values]):
+                flipped = [flipped[0] | ~stop.equals(0.0)]
             return flipped
 
         return self.f.loop(self.rows + 1, [self.f.constant(0.0) < 0.0], look)[0]
 
     def evaluate(self, roots: Sequence[Expr], state: Sequence[Floats]) -> list[Floats]:
         variables = dict(zip([TIME, *self.program.variables], state, strict=True))
+        used = names_in(roots)
+        for slot, index in enumerate(self.program.varying):
+            if f"#{index}" in used:
+                variables[f"#{index}"] = self.f.load(self.own, slot)
         return lower(self.f, roots, variables, self.constants)
 
     def load_row(self, row: Any) -> list[Floats]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crossreg.methods.gillespie.rows import Rows
 from crossreg.model.bounds import upper_bounds
 from crossreg.model.expression import ONE, TIME, ZERO, Evaluator, Expr, name, number
 from crossreg.model.network import Network
@@ -63,9 +64,10 @@ def _total(bounds: list[Expr]) -> Expr:
     return Expr("where", Expr("le", total, ZERO), ZERO, total)
 
 
-def is_wasteful(network: Network, states: np.ndarray) -> bool:
+def is_wasteful(rows: Rows, states: np.ndarray) -> bool:
     """Whether the loose bound is mostly far above the rates, at states [(t, *variables), run]."""
-    named = {**network.parameters, **dict(zip([TIME, *network.variables], states, strict=False))}
+    network = rows.network
+    named = {**rows.values, **dict(zip([TIME, *network.variables], states, strict=False))}
     values = Evaluator([thinning_of(network, adapts=False).rate_bound, *network.rates_in_run])(
         named
     )

@@ -20,6 +20,8 @@ def fail(w: Work, lane: int, failure: int, at: int) -> None:
 def load_point(w: Work, lane: int, row: int) -> None:
     for column in range(w.history.shape[1]):
         w.point[column] = w.history[row, column, lane]
+    for i in range(len(w.varying)):
+        w.constants[w.varying[i]] = w.lane_constants[i, lane]
 
 
 @kernel

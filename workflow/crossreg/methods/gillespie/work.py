@@ -12,6 +12,8 @@ BAD_RATE, NEGATIVE_COUNT, HUGE_COUNT, BAD_ASSIGNMENT, ENDLESS_EVENTS = range(3, 
 NEXT_RUN, BUSY_LANES, BLOCKS, RUNS_DONE, FAILURE, FAILED_LANE, FAILED_AT = range(7)
 # Words of `Work.alarms`: the block must be read row by row; its rate bound did not last to its end.
 READ_ROWS, ENDED_EARLY = range(2)
+# What a pause does to a count: a factor, and then a number of cells.
+KEEP, ADD = range(2)
 # Columns of `Work.event_options`.
 INITIALLY_TRUE, PERSISTENT, VALUES_FROM_TRIGGER_TIME = range(3)
 # The times within a block: the leading digits of all come from a word each, the rest from its own.
@@ -22,19 +24,33 @@ SHARED_DIGITS, OWN_DIGITS = 10, 43
 START, KEY, VALID, DUE_ROW, BEFORE, AFTER, DIGITS = 0, 1, 2, 3, 4, 7, 10
 BLOCK_FIELDS = DIGITS + SHARED_DIGITS
 MARGIN, CREDIT, FIRED = range(3)
-# A row of `Work.starts` has these, then a row of the history, then which triggers hold.
+# A row of `Work.starts` has these, then a row of the history, which triggers hold, and the run's
+# own constants.
 NEXT_SAMPLE, NEXT_PAUSE, NEXT_SEGMENT, STATE = range(4)
 # A value of `Work.stopped`: the run is to go on with the direct method.
 HANDED_OVER = 2
 
 
+class Results(NamedTuple):
+    """By run."""
+
+    samples: np.ndarray
+    parameter_samples: np.ndarray  # of those that events set
+    final: np.ndarray
+    end_time: np.ndarray
+    stopped: np.ndarray
+    events: np.ndarray
+
+
 class Work(NamedTuple):
-    # Addresses of the generated functions. The scalar ones take `point` and fill `rates` and
-    # `event_values`.
+    # Addresses of the generated functions. The scalar ones take `point` and fill `rates`,
+    # `event_values` and `stop_value`.
     advance: int
     scalar_rates: int
     scalar_events: int
-    constants: np.ndarray
+    scalar_stop: int  # 0 without a condition
+    constants: np.ndarray  # those that vary are of the run at `point`
+    varying: np.ndarray  # the constants that differ between runs
     is_thinned: int
     is_uniformized: int
     adapts: int  # whether the last variable is the window
@@ -45,14 +61,17 @@ class Work(NamedTuple):
     queue: np.ndarray  # the runs to make, counted from the first
     starts: np.ndarray  # [place in the queue, field], or one row for all
     times: np.ndarray  # of the samples, then infinity
-    pauses: np.ndarray  # the times of kicks and of timed events, then the end
-    keep: np.ndarray  # [pause]
+    # The lists of `pauses.py`, one after the other.
+    pauses: np.ndarray
+    effects: np.ndarray  # [pause, KEEP or ADD, species]
+    is_end: np.ndarray
     floors: np.ndarray  # [variable]: a count at or below it ends the run
     ceilings: np.ndarray  # [species]: a count at or above it may have been rounded
     event_options: np.ndarray  # [event, option]
     assignments: np.ndarray  # [assignment, (event, variable)]
     # The lanes. The last row of the history is where each lane stands.
     history: np.ndarray  # [row, time and then the variables, lane]
+    lane_constants: np.ndarray  # [varying constant, lane]
     generators: np.ndarray  # [word, lane]
     blocks: np.ndarray  # [row, lane]
     block_words: np.ndarray  # the same, as integers
@@ -70,11 +89,12 @@ class Work(NamedTuple):
     point: np.ndarray  # a time, the variables, and the time of the next step
     rates: np.ndarray  # the rate bound, then the rates
     event_values: np.ndarray  # the triggers, then the assignments' values
+    stop_value: np.ndarray
     # An event that triggers again before it is made waits twice, each time with its own values.
     queued: np.ndarray  # [event]
     made: np.ndarray  # [event]
     saved: np.ndarray  # [place in the event's queue, assignment]
-    # The results, by run.
+    # The `Results`.
     samples: np.ndarray
     parameter_samples: np.ndarray
     final: np.ndarray
