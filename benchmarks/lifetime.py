@@ -19,6 +19,7 @@ from scipy.sparse.linalg import splu
 from crossreg import Network, cross_regulation, first_passage
 from crossreg.methods.master_equation.chain import explore
 from crossreg.methods.master_equation.elimination import Elimination
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.tcells.cross_regulation import MAP_PARAMETERS, clone_of_size
 from crossreg.tcells.points import start_tolerant
 
@@ -32,7 +33,7 @@ def solve(solver: str, network: Network, limits: list[int]) -> dict:
         result = first_passage(network, ["E", "R"])
         limits = list(result.limits.values())
         return {"states": result.state_count, "mean_time": result.mean_time, "limits": limits}
-    chain = explore(network, [0, 1], np.array([[0, 0], limits]), np.inf)
+    chain = explore(network, Exits.of(network, ["E", "R"]), np.array([[0, 0], limits]), np.inf)
     if solver == "general":
         mean_time = Elimination(chain, np.ones(2, int), np.array([0])).solve().times[0]
     else:

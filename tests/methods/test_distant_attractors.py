@@ -7,6 +7,7 @@ import pytest
 
 from crossreg import Unresolvable, first_passage
 from crossreg.methods.master_equation.attractors import find_attractors
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.reach import count_bounds
 from networks import chain_time, network_of
 
@@ -58,12 +59,12 @@ def test_a_well_that_is_stable_only_because_its_enemy_is_gone():
     """The mean field calls X = 300 a saddle, since a predator could invade. But none is left."""
     reactions = ("X -> 2 X : 2 * X", "X -> 0 : X + X * X / 300 + X * P", "P -> 0 : P")
     network = network_of({"X": 2, "P": 30}, *reactions, "P -> 2 P : X * P / 100")
-    assert "the stable point X = 300, P = 0" in [a.title for a in find_attractors(network, [0])]
+    assert "the stable point X = 300, P = 0" in [a.title for a in attractors_of(network)]
 
 
 def test_a_distant_cycle_is_an_attractor():
     reactions = ("0 -> X : 100", "X -> Y : 3 * X", "Y -> X : X * X * Y / 1e4", "X -> 0 : X")
-    (cycle,) = find_attractors(network_of({"X": 2, "Y": 2}, *reactions), [0])
+    (cycle,) = attractors_of(network_of({"X": 2, "Y": 2}, *reactions))
     assert cycle.title.startswith("the cycle")
     assert cycle.highest[0] > 300
 
@@ -85,7 +86,7 @@ def test_a_well_that_cannot_be_reached_is_no_obstacle():
     gated = network_of({"X": 2}, f"{BIRTH} * (abs(X - 20) > 0.5)", "X -> 0 : X + X * X / 1e12")
     births = lambda n: 4 * n * n / (n + 100) * (n < 20)  # noqa: E731
     exact = chain_time(births, lambda n: n + n * n / Decimal("1e12"), 20, 2)
-    assert find_attractors(gated, [0]) == []
+    assert attractors_of(gated) == []
     assert first_passage(gated, "X").mean_time == pytest.approx(exact, rel=1e-12)
 
 
@@ -96,3 +97,7 @@ def test_bounds_on_the_counts():
         *("0 -> 3 D : D < 20", "F -> 2 F : F * (D > 21)"),
     )
     np.testing.assert_array_equal(count_bounds(network), [[2, 0, 0, 7, 1], [5, 0, 0, 22, np.inf]])
+
+
+def attractors_of(network):
+    return find_attractors(network, Exits.of(network, network.species[0]))

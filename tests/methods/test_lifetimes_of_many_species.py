@@ -128,6 +128,7 @@ def test_the_distribution_still_has_the_bystanders():
     np.testing.assert_allclose(result.quasi_stationary @ result.states, [1, 2, 2], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_an_open_network_against_runs_and_its_own_error(monkeypatch):
     monkeypatch.setattr(elimination, "_PANEL_STATES", 50)
     monkeypatch.setattr(elimination, "_CELLS_AT_A_TIME", 20_000)

@@ -12,6 +12,7 @@ from scipy.special import factorial
 from crossreg import SimulationError, Unresolvable, cross_regulation, first_passage, simulate
 from crossreg.methods.intervals import censored_lifetime, lifetime_sums
 from crossreg.methods.master_equation import general, trial
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.lattice import Lattice
 from crossreg.methods.master_equation.search import solve_by_reduction
 from crossreg.tcells.points import start_tolerant
@@ -23,8 +24,8 @@ def clone(k, psi_r=1, psi_e=5.5):
 
 
 def in_a_box(network, species, tolerance=1e-6):
-    watched = [network.species_index(key) for key in species]
-    return general.solve_in_a_box(network, watched, [], tolerance, general.MOST_STATES, None)
+    exits = Exits.of(network, list(species))
+    return general.solve_in_a_box(network, exits, [], tolerance, general.MOST_STATES, None)
 
 
 def sis(size, ratio):
@@ -146,7 +147,8 @@ def test_any_jumps_against_a_dense_solution(extra):
             if i + x and j + y:
                 generator[row, states.index((i + x, j + y))] -= rate
     times = np.linalg.solve(generator, np.ones(len(states)))
-    lattice = Lattice.of(network_of({"X": 5, "Y": 9}, *reactions), [0, 1], 2, [])
+    network = network_of({"X": 5, "Y": 9}, *reactions)
+    lattice = Lattice.of(network, Exits.of(network, ["X", "Y"]), 2, [])
     result = solve_by_reduction(lattice, 1e-6, 10**6, None)
     assert result.mean_time == pytest.approx(times[states.index((5, 9))], rel=1e-7)
 

@@ -8,13 +8,14 @@ from crossreg.cli.progress import progress_bar
 from crossreg.errors import InputError
 from crossreg.methods.master_equation.passage import first_passage
 from crossreg.methods.master_equation.result import TooLarge, Unresolvable
+from crossreg.model.conditions import conditions_of
 from crossreg.model.network import Network
 from crossreg.tcells.phases import has_phases
 
 
 def execute(args: argparse.Namespace) -> None:
     network = network_from(args, for_runs=True)
-    watched = args.until or _usual_ends(network)
+    watched = list(conditions_of(network, args.until or _usual_ends(network), "--until"))
     with progress_bar(1) as bar:
 
         def show(done: float) -> None:
@@ -34,9 +35,16 @@ def execute(args: argparse.Namespace) -> None:
         print(json.dumps(given | found, indent=2))
         return
     print(f"{network.name}, from {network.format_state(network.initial_state)}")
-    print(f"Mean time until {' or '.join(result.exit_probability)} is 0: {result.mean_time:.7g}")
-    for species, probability in result.exit_probability.items():
-        print(f"  {species} is lost first with probability {probability:.7g}")
+    ends = {
+        key: f"{key} is 0" if key in network.species else key for key in result.exit_probability
+    }
+    if ends.keys() <= {*network.species}:
+        print(f"Mean time until {' or '.join(ends)} is 0: {result.mean_time:.7g}")
+    else:
+        print(f"Mean time until {' or '.join(ends.values())}: {result.mean_time:.7g}")
+    for key, probability in result.exit_probability.items():
+        verb = "is lost" if key in network.species else "is reached"
+        print(f"  {key} {verb} first with probability {probability:.7g}")
     print(
         f"Solved on {result.state_count:,} states. The error is at most about "
         f"{result.truncation_error + result.rounding_error:.0e}, relative for the time and "

@@ -8,6 +8,7 @@ from crossreg.experiments.setup import Model, build
 from crossreg.experiments.task import Cost
 from crossreg.experiments.values import Count, Fraction, Section
 from crossreg.methods.master_equation.cost import Needs
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.lattice import Lattice
 from crossreg.methods.master_equation.passage import first_passage, independent_species
 from crossreg.methods.master_equation.result import OutOfMemory, Unresolvable
@@ -58,8 +59,8 @@ def sites(network: Network) -> float:
 
 def _lattice(network: Network) -> Lattice:
     """Runs start on a fixed point, so the model's own start must not widen the estimate."""
-    watched = [network.species_index(key) for key in "ER"]
-    return Lattice.of(network.with_initial(E=1, R=1), watched, independent_species(network), [])
+    exits = Exits.of(network, ["E", "R"])
+    return Lattice.of(network.with_initial(E=1, R=1), exits, independent_species(network), [])
 
 
 def cost_of(model: Model, settings: Solver, solutions: int = 1) -> Cost:

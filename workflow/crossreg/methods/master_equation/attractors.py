@@ -1,4 +1,4 @@
-"""The places where a run may linger with all of the watched species present.
+"""The places where a run may linger without ending.
 
 However seldom a run gets to such a place, its stay there can be most of the mean lifetime. So a
 domain has to hold them all, and the solvers follow runs from each of them besides the start.
@@ -16,9 +16,11 @@ from crossreg.methods.analysis import BRIEF, portrait_of
 from crossreg.methods.fixed_points import settling
 from crossreg.methods.linear_algebra import spectrum_of
 from crossreg.methods.lna import Linearisation
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.reach import count_bounds
 from crossreg.methods.master_equation.result import Unresolvable
 from crossreg.model.network import Network
+from crossreg.model.scale import MAX_COUNT
 
 _MOST_PATTERNS = 32
 
@@ -35,7 +37,7 @@ def margin(counts: np.ndarray, deviations: float = 8) -> np.ndarray:
     return deviations * np.sqrt(counts) + 4
 
 
-def find_attractors(network: Network, watched: list[int]) -> list[Attractor]:
+def find_attractors(network: Network, exits: Exits) -> list[Attractor]:
     """Those of the mean field, without the ones that runs cannot reach."""
     portrait = portrait_of(network, BRIEF)
     if not portrait.is_searched:
@@ -44,9 +46,11 @@ def find_attractors(network: Network, watched: list[int]) -> list[Attractor]:
             "mean lifetime may be far longer than its stated error allows",
             network.name,
         )
-    bounds = cache(partial(count_bounds, network))
+    bounds = cache(partial(count_bounds, exits.halting(network)))
 
     def may_be_reached(state: np.ndarray) -> bool:
+        if exits.beyond_a_threshold(np.rint(state)):
+            return False
         if _is_near(network, state):
             return True
         lowest, highest = bounds()
@@ -63,15 +67,17 @@ def find_attractors(network: Network, watched: list[int]) -> list[Attractor]:
             found.append(Attractor(title, course.last, course.lowest, course.highest))
     for course in portrait.courses:
         if course.kind == settling.GROWTH and may_be_reached(course.last):
-            found.append(_growing(network, watched, course))
-    lasting = {a.title: a for a in found if a.lowest[watched].min() >= 0.5}
+            grows = np.isin(network.species, course.species)
+            if not exits.beyond_a_threshold(np.where(grows, MAX_COUNT, np.rint(course.last))):
+                found.append(_growing(network, exits, course))
+    lasting = {a.title: a for a in found if np.all(a.lowest[exits.watched] >= 0.5)}
     return [attractor for attractor in lasting.values() if may_be_reached(attractor.state)]
 
 
-def _growing(network: Network, watched: list[int], course: settling.Course) -> Attractor:
+def _growing(network: Network, exits: Exits, course: settling.Course) -> Attractor:
     """Where the other species settle while some, such as a count of deaths, keep growing."""
     grows, names = np.isin(network.species, course.species), " and ".join(course.species)
-    if grows[watched].all():
+    if grows[exits.involved].all():
         raise Unresolvable(
             "the mean lifetime seems to be infinite: in the mean field, large enough counts of "
             f"{names} grow for ever, and a run that does so never ends"

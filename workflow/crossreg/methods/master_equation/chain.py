@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.result import cannot_fire
 from crossreg.model.network import Network
 
@@ -14,7 +15,7 @@ class Chain(NamedTuple):
     states: np.ndarray  # [state, species], from the start outwards
     moves: Any  # a sparse matrix of the rates from state to state
     leaks: Any  # a sparse matrix [state, wall]: below each species' box, then above each one's
-    exits: np.ndarray  # [state, watched species]: the rate at which that one is lost
+    exits: np.ndarray  # [state, exit]: the rate at which a run ends there
 
     def has_trap(self) -> bool:
         """Whether there is a state from which a run can neither end nor leave the box."""
@@ -25,7 +26,7 @@ class Chain(NamedTuple):
         return bool(np.isinf(steps).any())
 
 
-def explore(network: Network, watched: list[int], box: np.ndarray, most: float) -> Chain | None:
+def explore(network: Network, exits: Exits, box: np.ndarray, most: float) -> Chain | None:
     """`box` has the lowest and the highest counts. None if there are more states than `most`."""
     from scipy.sparse import csr_array
 
@@ -42,7 +43,7 @@ def explore(network: Network, watched: list[int], box: np.ndarray, most: float) 
         rate, after = rates[source, reaction], states[source] + changes[reaction]
         for i in np.flatnonzero(~((rate > 0) & (rate < np.inf) & (after >= 0).all(axis=1)))[:1]:
             raise cannot_fire(network, reaction[i], rate[i], states[source[i]])
-        ends = np.hstack([after[:, watched] == 0, after < box[0], after > box[1]])
+        ends = np.hstack([exits.met(after), after < box[0], after > box[1]])
         target, stays = -1 - ends.argmax(axis=1), np.flatnonzero(~ends.any(axis=1))
         for i, key in zip(stays.tolist(), after[stays].view(as_key)[:, 0].tolist(), strict=True):
             target[i] = number = numbers.setdefault(key, len(keys))
@@ -55,6 +56,6 @@ def explore(network: Network, watched: list[int], box: np.ndarray, most: float) 
 
     rate, source, target = map(np.concatenate, zip(*jumps, strict=True))
     column = np.where(target < 0, done - 1 - target, target)
-    matrix = csr_array((rate, (source, column)), shape=(done, done + len(watched) + walls))
+    matrix = csr_array((rate, (source, column)), shape=(done, done + len(exits) + walls))
     states = np.frombuffer(b"".join(keys), np.int64).reshape(done, -1)
     return Chain(states, matrix[:, :done], matrix[:, -walls:], matrix[:, done:-walls].toarray())

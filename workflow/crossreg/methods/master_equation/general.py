@@ -11,6 +11,7 @@ from crossreg.methods.master_equation.attractors import Attractor, further_start
 from crossreg.methods.master_equation.chain import Chain, explore
 from crossreg.methods.master_equation.cost import Needs, require_affordable, require_memory
 from crossreg.methods.master_equation.elimination import Elimination
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.outcome import Outcome
 from crossreg.methods.master_equation.result import (
     INFINITE,
@@ -33,20 +34,20 @@ Progress = Callable[[float], object] | None
 
 
 def solve_if_few_states(
-    network: Network, watched: list[int], rank: int, max_states: int
+    network: Network, exits: Exits, rank: int, max_states: int
 ) -> FirstPassage | None:
     chain, few = None, _FEW_STATES if rank > 2 else _FEW_ON_A_LATTICE
     # A bad rate may be at a state that no box would need to hold.
     with suppress(SimulationError):
-        chain = explore(network, watched, _NO_WALLS, min(max_states, few))
+        chain = explore(network, exits, _NO_WALLS, min(max_states, few))
     if chain is None:
         return None
-    return _result(network, watched, chain, _solve(network, chain, [], max_states, None))
+    return _result(network, exits, chain, _solve(network, chain, [], max_states, None))
 
 
 def solve_in_a_box(
     network: Network,
-    watched: list[int],
+    exits: Exits,
     attractors: list[Attractor],
     tolerance: float,
     max_states: int,
@@ -59,8 +60,8 @@ def solve_in_a_box(
 
     def within(margins: np.ndarray) -> Chain | None:
         box = core + margins * [[-1], [1]]
-        box[0, watched] = 0
-        return explore(network, watched, box, max_states)
+        box[0, exits.watched] = 0
+        return explore(network, exits, box, max_states)
 
     margins, step = margin(core, 3) - 2, np.sqrt(core) + jumps
     while True:
@@ -70,7 +71,7 @@ def solve_in_a_box(
         starts, missed = further_starts(network, chain.states, attractors)
         outcome = _solve(network, chain, starts.tolist(), max_states, progress)
         if outcome.suffices(tolerance) and not (missed and chain.leaks.nnz):
-            return _result(network, watched, chain, outcome)
+            return _result(network, exits, chain, outcome)
         if fraction < 1:
             raise _too_many_states(max_states)
         step = np.ceil(margins * _growth(outcome.errors, tolerance).reshape(margins.shape))
@@ -122,11 +123,10 @@ def _elimination(network: Network, chain: Chain, further: list[int]) -> Eliminat
     return Elimination(chain, longest_jumps, np.array([0, *further]))
 
 
-def _result(network: Network, watched: list[int], chain: Chain, outcome: Outcome) -> FirstPassage:
+def _result(network: Network, exits: Exits, chain: Chain, outcome: Outcome) -> FirstPassage:
     distribution = Deferred(partial(_distribution, network, chain))
     return outcome.result(
-        network,
-        watched,
+        exits,
         path_length=np.sum(1 + np.ptp(chain.states, axis=0)),
         limits=dict(zip(network.species, chain.states.max(axis=0).tolist(), strict=True)),
         states=distribution,

@@ -10,6 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from crossreg.methods.master_equation.attractors import Attractor, neighbourhood
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.model.network import Network
 
 _TILE_BITS = 3
@@ -20,7 +21,7 @@ class Lattice:
     """The site (i, j) has the counts origin + i basis[0] + j basis[1]."""
 
     network: Network
-    watched: list[int]
+    exits: Exits
     free: list[int]  # the species along the axes
     origin: np.ndarray
     basis: np.ndarray
@@ -30,16 +31,17 @@ class Lattice:
     spacing: int = 1
 
     @classmethod
-    def of(
-        cls, network: Network, watched: list[int], rank: int, attractors: list[Attractor]
-    ) -> Lattice:
-        """On the species that make the shortest jumps; among those, on the watched ones."""
+    def of(cls, network: Network, exits: Exits, rank: int, attractors: list[Attractor]) -> Lattice:
+        """On the species that make the shortest jumps; among those, on those of the exits."""
         changes, start = network.stoichiometry.astype(np.int64), network.initial_state
         strides = np.gcd.reduce(changes, axis=1).clip(min=1)
         steps = changes // strides[:, None]
         choices = sorted(
             map(list, combinations(range(len(changes)), rank)),
-            key=lambda free: (np.abs(steps[free]).max(axis=1).prod(), -len({*free} & {*watched})),
+            key=lambda free: (
+                np.abs(steps[free]).max(axis=1).prod(),
+                -len({*free} & {*exits.involved}),
+            ),
         )
         free = next(free for free in choices if np.linalg.matrix_rank(steps[free]) == rank)
         basis = np.linalg.lstsq(steps[free].T, changes.T)[0]
@@ -47,7 +49,7 @@ class Lattice:
         missing = (0, 2 - rank)
         jumps = np.pad(steps[free].T, [(0, 0), missing])
         basis = np.pad(basis, [missing, (0, 0)])
-        return cls(network, watched, free, origin, basis, jumps, attractors)
+        return cls(network, exits, free, origin, basis, jumps, attractors)
 
     def coarsened(self, spacing: int) -> Lattice:
         return replace(self, basis=self.basis * spacing, spacing=spacing)
@@ -64,11 +66,11 @@ class Lattice:
 
     @cached_property
     def start(self) -> np.ndarray:
-        """On a coarse lattice, the nearest site that still has the watched species."""
+        """On a coarse lattice, the nearest site at which a run has not ended."""
         start = self.network.initial_state
         near = self.sites(start).astype(np.int64) + np.argwhere(np.ones((3, 3))) - 1
         counts = self.counts(near)
-        unfit = (counts < 0).any(axis=1) | (counts[:, self.watched] == 0).any(axis=1)
+        unfit = (counts < 0).any(axis=1) | self.exits.met(counts).any(axis=1)
         unfit |= near[:, len(self.free) :].any(axis=1)
         return near[np.lexsort([np.abs(counts - start).sum(axis=1), unfit])[0]]
 
@@ -159,7 +161,7 @@ class Domain:
         lattice, sides = self.lattice, 2.0**self.box.tile_bits
         middles = lattice.origin + (self.box.low + self.corners + sides / 2) @ lattice.basis
         reach = sides / 2 @ np.abs(lattice.basis)
-        of_note = np.delete(middles - reach < 1, lattice.watched, axis=1).any(axis=1)
+        of_note = np.delete(middles - reach < 1, lattice.exits.watched, axis=1).any(axis=1)
         network = lattice.network
         for centre in (network.initial_state, *(a.state for a in lattice.attractors)):
             near = reach + lattice.spacing * neighbourhood(network, centre)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.result import TOO_LONG, FirstPassage, Unresolvable
-from crossreg.model.network import Network
 
 # If runs from a place leave more often than this, their time inside says little about their life.
 _MOST_LEAK = 0.1
@@ -16,7 +16,7 @@ class Outcome(NamedTuple):
     """For the start, and then for each further start. A run that leaves the domain ends there."""
 
     leaks: np.ndarray  # [start, part of the edge]: the probability of leaving there
-    lost: np.ndarray  # [start, watched species]: the probability of losing that one first
+    lost: np.ndarray  # [start, exit]: the probability of ending there
     times: np.ndarray  # [start]: the mean time until a run ends
     longest: float  # about the most that this time is from any state
     leak_of_longest: float
@@ -44,19 +44,18 @@ class Outcome(NamedTuple):
     def suffices(self, tolerance: float) -> bool:
         return bool(self.errors.sum() <= min(tolerance, 0.99) and self.lost[0].any())
 
-    def result(
-        self, network: Network, watched: list[int], path_length: float, **fields: Any
-    ) -> FirstPassage:
+    def result(self, exits: Exits, path_length: float, **fields: Any) -> FirstPassage:
         """A run that leaves the domain starts again, so that the probabilities add up to 1."""
         ended = self.lost[0].sum()
         if not math.isfinite(mean_time := float(self.times[0]) / float(ended)):
             raise Unresolvable(TOO_LONG)
         # The rounding of the rates adds up along a path to the exit.
         rounding = max(np.finfo(float).eps * path_length, abs(ended + self.leaks[0].sum() - 1))
-        names = [network.species[i] for i in watched]
         return FirstPassage(
             mean_time=mean_time,
-            exit_probability=dict(zip(names, (self.lost[0] / ended).tolist(), strict=True)),
+            exit_probability=dict(
+                zip(exits.conditions, (self.lost[0] / ended).tolist(), strict=True)
+            ),
             truncation_error=float(self.errors.sum()),
             rounding_error=float(rounding),
             **fields,

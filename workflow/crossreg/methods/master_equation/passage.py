@@ -1,10 +1,11 @@
-"""The mean time until a species is lost, by the solver that fits the network."""
+"""The mean time until a loss or a threshold, by the solver that fits the network."""
 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 from crossreg.arguments import real, require_callback, whole
 from crossreg.errors import InputError
@@ -12,6 +13,7 @@ from crossreg.methods.conservation import conservation_laws
 from crossreg.methods.master_equation import cost, general
 from crossreg.methods.master_equation.attractors import find_attractors, naming_distant
 from crossreg.methods.master_equation.bystanders import without_bystanders
+from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.lattice import Lattice
 from crossreg.methods.master_equation.result import (
     INFINITE,
@@ -22,6 +24,7 @@ from crossreg.methods.master_equation.result import (
     reporting_lack_of_memory,
 )
 from crossreg.methods.master_equation.search import solve_by_reduction
+from crossreg.model.expression import names_in
 from crossreg.model.network import Network, require_network
 
 
@@ -33,7 +36,10 @@ def first_passage(
     *,
     progress: Callable[[float], object] | None = None,
 ) -> FirstPassage:
-    """From the initial state until one of the species `until_extinct` has no cells.
+    """From the initial state until a run ends in one of the ways `until_extinct`.
+
+    Each is a species, which ends a run by losing its last cell, or a condition such as "X >= 365".
+    If one event meets several, the first in the list counts.
 
     `max_states` defaults to 1e8 for one or two independent species, and to 500,000 for more.
     `progress` is called with the fraction that is done of a long solution; it starts anew if the
@@ -44,24 +50,27 @@ def first_passage(
     if network.depends_on_time or network.events:
         raise InputError("the master equation needs a model without events or time in its rates")
     network.require_stochastic()
-    names = network.named_species(until_extinct, "until_extinct")
-    watched = [network.species_index(species) for species in names]
-    if not watched:
-        raise InputError("until_extinct must name a species")
-    if absent := [network.species[i] for i in watched if not network.initial_state[i]]:
-        raise InputError(f"a species that is to be lost must be present at the start: {absent[0]}")
+    exits = Exits.of(network, until_extinct)
+    if not exits:
+        raise InputError("until_extinct must name a species, or give a condition")
+    for text in compress(exits.conditions, exits.met(network.initial_state)):
+        if text in network.species:
+            raise InputError(f"a species that is to be lost must be present at the start: {text}")
+        start = network.format_state(network.initial_state)
+        raise InputError(f"the condition {text} is true already at the start, {start}")
     max_states = None if max_states is None else whole(max_states, "max_states")
     if not 0 < (tolerance := real(tolerance, "the tolerance")) <= 1:
         raise InputError(f"the tolerance must be above 0 and at most 1, not {tolerance}")
-    if not (network.stoichiometry[watched] < 0).any():
+    changes = network.stoichiometry[exits.involved]
+    if not (changes != 0 if exits.thresholds else changes < 0).any():
         raise Unresolvable(INFINITE)
 
-    part = without_bystanders(network, names)
+    part = without_bystanders(network, names_in(exits.conditions.values()))
     if independent_species(part) == independent_species(network):
-        return _solve(network, names, tolerance, max_states, progress)
-    result = _solve(part, names, tolerance, max_states, progress)
+        return _solve(network, exits, tolerance, max_states, progress)
+    result = _solve(part, replace(exits, species=part.species), tolerance, max_states, progress)
     # Only the distribution needs the bystanders.
-    complete = Deferred(partial(_solve, network, names, tolerance, max_states, None))
+    complete = Deferred(partial(_solve, network, exits, tolerance, max_states, None))
     return replace(
         result,
         limits=dict.fromkeys(network.species, math.inf) | result.limits,
@@ -74,22 +83,22 @@ def first_passage(
 @reporting_lack_of_memory()
 def _solve(
     network: Network,
-    names: list[str],
+    exits: Exits,
     tolerance: float,
     max_states: int | None,
     progress: Callable[[float], object] | None,
 ) -> FirstPassage:
-    watched, rank = list(map(network.species_index, names)), independent_species(network)
+    rank = independent_species(network)
     most = max_states or (general.MOST_STATES if rank > 2 else cost.MOST_STATES)
-    if result := general.solve_if_few_states(network, watched, rank, most):
+    if result := general.solve_if_few_states(network, exits, rank, most):
         return result
-    attractors = find_attractors(network, watched)
-    in_a_box = partial(general.solve_in_a_box, network, watched, attractors, tolerance, most)
+    attractors = find_attractors(network, exits)
+    in_a_box = partial(general.solve_in_a_box, network, exits, attractors, tolerance, most)
     with naming_distant(network, attractors):
         if rank > 2:
             return in_a_box(progress)
         try:
-            lattice = Lattice.of(network, watched, rank, attractors)
+            lattice = Lattice.of(network, exits, rank, attractors)
             return solve_by_reduction(lattice, tolerance, most, progress)
         except TooLarge as refusal:
             # The general solver is slower, but it can fit its box to a user's limit.

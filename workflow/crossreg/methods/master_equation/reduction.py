@@ -139,6 +139,7 @@ def _prepare(domain: Domain) -> work.Work:
     rates, constants = hoist_constants(
         network.guard(network.rates_in_run, network.species), network.species
     )
+    exits, indices = lattice.exits, {key: i for i, key in enumerate(network.species)}
     jumps, corners = np.ascontiguousarray(lattice.jumps), domain.corners
     neighbours = np.unique(np.vstack([jumps, -jumps]), axis=0)
     numbers = np.cumsum(domain.kept, dtype=np.int32).reshape(domain.kept.shape) * domain.kept
@@ -148,12 +149,15 @@ def _prepare(domain: Domain) -> work.Work:
         constants=Evaluator(constants)(network.parameters),
         origin=lattice.origin + box.low @ lattice.basis,
         basis=np.ascontiguousarray(lattice.basis),
-        changes=np.ascontiguousarray(network.stoichiometry.T * lattice.spacing),
+        changes=np.ascontiguousarray(network.stoichiometry.T),
         jumps=jumps,
         neighbours=neighbours[neighbours.any(axis=1)],
         longest_jump=neighbours.max(axis=0),
-        watched=np.array(lattice.watched, np.int64),
-        is_coarse=lattice.spacing > 1,
+        watched=np.array([indices.get(key, -1) for key in exits.conditions], np.int64),
+        conditions_at=compile_expressions([*exits.conditions.values()], network.species)
+        if exits.thresholds
+        else 0,
+        spacing=lattice.spacing,
         shape=box.shape,
         starts=(lattice.start - box.low).astype(np.int64)[None],
         tile_bits=box.tile_bits,
@@ -168,11 +172,13 @@ def _prepare(domain: Domain) -> work.Work:
         kept_ids=np.empty(0, np.int32),
         kept_cells=np.empty(0),
         vector=np.empty(0),
-        rewards=np.zeros(work.LOST + len(lattice.watched) + 1),
+        rewards=np.zeros(work.LOST + len(exits) + 1),
         counters=np.zeros(work.COUNTERS, np.int64),
         measures=np.zeros(4),
         point=np.zeros(len(network.species)),
         rates=np.zeros(len(rates)),
+        after=np.zeros(len(network.species)),
+        conditions=np.zeros(len(exits)),
         targets=np.empty(0, np.uint32),
         panel=np.empty(0),
         outflow=np.empty(work.WIDEST_PANEL),

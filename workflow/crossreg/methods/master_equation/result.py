@@ -11,7 +11,7 @@ import numpy as np
 from crossreg.errors import SimulationError
 from crossreg.model.network import Network
 
-INFINITE = "the lifetime is infinite: from some states no species can be lost"
+INFINITE = "the lifetime is infinite: from some states no run can end"
 TOO_LONG = "the lifetime is longer than the 1e308 that a double can hold"
 
 
@@ -79,7 +79,7 @@ class _OnRequest:
 @dataclass(frozen=True, repr=False)
 class FirstPassage:
     mean_time: float
-    exit_probability: dict[str, float]  # that this species is the first to be lost
+    exit_probability: dict[str, float]  # that a run ends in this way
     # Bounds the error of the probabilities, and estimates the relative error of the time.
     truncation_error: float
     rounding_error: float

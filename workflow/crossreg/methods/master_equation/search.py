@@ -114,14 +114,15 @@ def first_box(lattice: Lattice, max_states: int = MOST_STATES) -> Box:
     ]
     points = needed = np.array([network.initial_state, *ends])
     with suppress(CrossregError):
-        points = np.vstack([find_roots(network).states, needed])
+        roots = find_roots(network).states
+        points = np.vstack([roots[~lattice.exits.beyond_a_threshold(roots)], needed])
 
     def around(counts: np.ndarray) -> Box:
         lowest, highest = (
             (counts - margin(counts)).min(axis=0),
             (counts + margin(counts)).max(axis=0),
         )
-        lowest[lattice.watched] = 0
+        lowest[lattice.exits.watched] = 0
         return Box(lattice.sites(lowest).clip(min=0), lattice.sites(highest))
 
     return around(points) if around(points).sites <= 4 * max_states else around(needed)
@@ -135,8 +136,7 @@ def _result(reduction: Reduction, outcome: Outcome) -> FirstPassage:
     highest = lattice.counts(corners).max(axis=0).tolist()
     distribution = Deferred(partial(_distribution, reduction.domain))
     return outcome.result(
-        lattice.network,
-        lattice.watched,
+        lattice.exits,
         path_length=box.shape.sum(),
         limits=dict(zip(lattice.network.species, highest, strict=True)),
         states=distribution,

@@ -43,7 +43,7 @@ def load_rates(w: Work, i: int, j: int) -> None:
         count = w.origin[species] + i * w.basis[0, species] + j * w.basis[1, species]
         w.point[species] = np.rint(count)
     call_generated(w.rates_at, (w.point, w.constants, w.rates))
-    if w.is_coarse:
+    if w.spacing > 1:
         for reaction in range(len(w.rates)):
             if not _can_fire(w, reaction):
                 w.rates[reaction] = 0
@@ -52,24 +52,33 @@ def load_rates(w: Work, i: int, j: int) -> None:
 @kernel
 def _can_fire(w: Work, reaction: int) -> bool:
     valid = 0 < w.rates[reaction] < np.inf
-    if not (w.is_coarse and _lost_species(w, reaction) >= 0):
-        for species in range(len(w.point)):
-            valid &= w.point[species] + w.changes[reaction, species] >= 0
+    for species in range(len(w.point)):
+        if valid and w.point[species] + w.spacing * w.changes[reaction, species] < 0:
+            return w.spacing > 1 and _exit_of(w, reaction) >= 0
     return valid
 
 
 @kernel
-def _lost_species(w: Work, reaction: int) -> int:
-    for index in range(len(w.watched)):
-        if w.point[w.watched[index]] + w.changes[reaction, w.watched[index]] <= 0:
-            return index
+def _exit_of(w: Work, reaction: int) -> int:
+    """A coarse jump is taken in its single steps, or it could leap over a narrow condition."""
+    for step in range(1 if w.conditions_at else w.spacing, w.spacing + 1):
+        if w.conditions_at:
+            for species in range(len(w.point)):
+                w.after[species] = w.point[species] + step * w.changes[reaction, species]
+            call_generated(w.conditions_at, (w.after, w.constants, w.conditions))
+        for index in range(len(w.watched)):
+            lost = w.watched[index]
+            if lost < 0 and w.conditions[index] != 0:
+                return index
+            if lost >= 0 and w.point[lost] + step * w.changes[reaction, lost] <= 0:
+                return index
     return -1
 
 
 @kernel
 def target_of(w: Work, i: int, j: int, reaction: int) -> int:
     """As `id_of`, for where a reaction leads from the site whose rates are loaded."""
-    lost = _lost_species(w, reaction)
+    lost = _exit_of(w, reaction)
     if lost >= 0:
         return -1 - work.LOST - lost
     return id_of(w, i + w.jumps[reaction, 0], j + w.jumps[reaction, 1])

@@ -8,7 +8,7 @@ import numpy as np
 FLOOD, DRAIN, COUNT, REDUCE, SPREAD, COLLECT = range(6)
 PAUSED, FINISHED, BAD_RATE = range(3)
 # A front's columns after those of its states: flows through the four walls of the box, into a
-# tile that is left out and into a trap, then the loss of each watched species, then the time.
+# tile that is left out and into a trap, then through each exit, then the time.
 PRUNED, TRAPPED, LOST = range(4, 7)
 # Places in `Work.counters`. The peaks and the totals say how much memory a reduction needs.
 TASK, STATES, BAD_REACTION, TRAPS, DEPTH, PENDING, IDS_TOP, CELLS_TOP = range(8)
@@ -36,8 +36,10 @@ class Work(NamedTuple):
     jumps: np.ndarray  # [reaction, axis]
     neighbours: np.ndarray  # [neighbour, axis]: the jumps and their reverses
     longest_jump: np.ndarray  # [axis]
-    watched: np.ndarray
-    is_coarse: int  # then a reaction that cannot fire is no error
+    watched: np.ndarray  # [exit]: the species whose loss it is, or -1 for a condition
+    # The address of a generated function of `after` that fills `conditions`, if any exit needs it.
+    conditions_at: int
+    spacing: int  # above 1 the lattice is coarse, and a reaction that cannot fire is no error
     # The domain. A state's id is its tile's number, followed by the bits of its place in the tile.
     shape: np.ndarray  # [axis]
     starts: np.ndarray  # [start, axis]: the initial state, then others to follow runs from
@@ -61,6 +63,8 @@ class Work(NamedTuple):
     # Scratch.
     point: np.ndarray
     rates: np.ndarray
+    after: np.ndarray
+    conditions: np.ndarray
     targets: np.ndarray  # [column of a front]
     panel: np.ndarray
     outflow: np.ndarray  # [row of a panel]
