@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from crossreg import __version__, cross_regulation, read_table, simulate
+from crossreg import Kick, __version__, cross_regulation, read_table, simulate
 from crossreg.cli import simulate as simulate_command
 from crossreg.cli.main import main
 from crossreg.cli.plot import Plot
@@ -171,7 +171,7 @@ def test_simulate_follows_the_extension(cli, monkeypatch, name, delimiter):
     monkeypatch.setattr(simulate_command, "_VALUES_IN_A_BATCH", 400)
     for out in (name, "f"):
         assert cli(f"simulate --runs 40 --t-end 0.1 --points 7 --out {out}")[0] == 0
-    written = pd.read_csv(name, sep=delimiter, float_precision="round_trip")
+    written = pd.read_csv(name, sep=delimiter, converters={"time": float})
     pd.testing.assert_frame_equal(written, read_table("f").to_pandas(), check_exact=True)
 
 
@@ -222,3 +222,56 @@ def test_prune_spares_the_chunks_of_the_latest_run(cli, project, monkeypatch):
     with LOCK.open() as held:
         fcntl.flock(held, fcntl.LOCK_EX)
         assert "another run of the workflow is using it" in cli("prune")[2]
+
+
+@pytest.mark.parametrize("out", ["f.parquet", "f.csv"])
+def test_each_run_takes_its_row_and_keeps_its_label(cli, monkeypatch, out):
+    monkeypatch.setattr(simulate_command, "_VALUES_IN_A_BATCH", 200)
+    rows = [f'"clone; {i}";{4 + i / 8};{100 + 9 * i}'.replace(".", ",") for i in range(40)]
+    Path("rows.csv").write_text("\n".join(["Our clones", "name, in full;ψ_e;E", *rows]), "utf-16")
+    words = "--kick 'time=0.5, keep.E=0.9, add.R=30' --stop-when 'E >= 900' --cores 2 --plot f.png"
+    code, printed, _ = cli(f"simulate --each rows.csv --t-end 1 --points 2 {words} --out {out}")
+    runs = simulate(
+        cross_regulation(),
+        t_end=1,
+        seed=1,
+        times=[0, 1],
+        parameters={"psi_e": 4 + np.arange(40) / 8},
+        initial={"E": 100 + 9 * np.arange(40)},
+        kicks=Kick(0.5, {"E": 0.9}, {"R": 30}),
+        stop_when="E >= 900",
+    )
+    assert (code, f"{runs.stopped.sum()} of 40 run(s) stopped" in printed) == (0, True)
+    table = pd.read_csv(out) if out == "f.csv" else read_table(out).to_pandas()
+    assert list(table)[5:] == ["name, in full", "stopped", "end_time"]
+    np.testing.assert_array_equal(table.iloc[:, :5], runs.to_pandas())
+    assert table["name, in full"][79] == "clone; 39"
+    np.testing.assert_allclose(table["end_time"][::2], runs.end_time)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--each bad.csv", "bad.csv: line 4: parameter s counts sites"),
+        ("--each none.csv", "none.csv: cannot be read"),
+        ("--each rows.csv --runs 5", "it has 2 rows, one for each run"),
+        ("--each rows.csv --set s=2", "given with --set too"),
+        ("--each rows.csv --out rows.csv", "would overwrite the table"),
+        ("--kick keep=0.5", "give a time"),
+        ("--kick time=1,ad.R=5", "unknown key 'ad.R'"),
+        ("--kick time=1,keep=0,5", "write a decimal point"),
+        ("--kick time=1,add.T=5", "unknown species 'T'"),
+        ("--stop-when E+R", "--stop-when: E+R: this is a number"),
+    ],
+)
+def test_a_bad_protocol_is_refused_before_any_run(cli, words, message):
+    Path("rows.csv").write_text("s\n3\n4\n")
+    Path("bad.csv").write_text("s\n3\n\n2.5\n")
+    code, _, error = cli(f"simulate --out f.parquet {words}")
+    assert (code, message in error, Path("f.parquet").exists()) == (1, True, False), error
+
+
+def test_lifetime_until_a_threshold(cli):
+    words = "--set a=100 --set q_e=0.01 --set q_r=0.005 --init E=133 --init R=245"
+    found = json.loads(cli(f"lifetime {words} --until E --until 'E >= 365' --json")[1])
+    assert found["exit_probability"]["E >= 365"] == pytest.approx(0.99318642)

@@ -22,10 +22,14 @@ _EXAMPLES = {
     "simulate": """\
   crossreg simulate --init E=1331 --init R=2454 --runs 1000 --t-end 200 --out runs.parquet
   crossreg simulate --set psi_r=2.2 --set psi_e=11 --t-end 300 --points 3001 --plot cycle.png
+  crossreg simulate --runs 100 --kick time=10,keep.E=0.1,add.R=300 --stop-when 'E >= 3645'
+  crossreg simulate --each my-clones.csv --out clones.parquet
   crossreg simulate my-model.xml --runs 1e5 --cores 8 --out many.parquet""",
     "lifetime": """\
   crossreg lifetime --init E=1331 --init R=2454
   crossreg lifetime --set psi_r=1 --set psi_e=5.5 --init E=821 --init R=1623 --json
+  crossreg lifetime --set a=100 --set q_e=0.01 --set q_r=0.005 \\
+    --init E=133 --init R=245 --until E --until 'E >= 365'
   crossreg lifetime my-model.yaml --until X""",
     "export": """\
   crossreg export --set psi_r=2.2 --set psi_e=11 --out cells.xml
@@ -94,8 +98,13 @@ def _parser() -> argparse.ArgumentParser:
 
     simulate = command("simulate", "run exact stochastic simulations")
     _add_model_options(simulate)
+    simulate.add_argument(
+        "--runs",
+        metavar="N",
+        type=_at_least(1, read_whole),
+        help="number of runs (default 1, or one for each row of --each)",
+    )
     for flag, letter, kind, default, meaning in [
-        ("--runs", "N", _at_least(1, read_whole), 1, "number of runs"),
         ("--t-end", "T", _at_least(0, read_real), 100.0, "length of a run"),
         ("--points", "K", _at_least(2, read_whole), 101, "evenly spaced samples from 0 to T"),
         ("--seed", "S", _at_least(0, read_whole), 1, "seed of the random numbers"),
@@ -115,6 +124,20 @@ def _parser() -> argparse.ArgumentParser:
         help="for rates that depend on time: quicker for tall pulses, with other runs for a seed",
     )
     for flag, form, meaning in [
+        ("--label", "COLUMN", "a column of --each that holds numbers but only labels the runs"),
+        ("--kick", "time=T,...", "at time T, keep=FRACTION, keep.SPECIES=FRACTION, add.SPECIES=N"),
+        ("--stop-when", "CONDITION", "end a run once this is true, as in 'E >= 365'"),
+    ]:
+        simulate.add_argument(
+            flag, metavar=form, action="append", default=[], help=f"{meaning}; may be repeated"
+        )
+    for flag, form, meaning in [
+        (
+            "--each",
+            "FILE",
+            "a CSV, TSV or Parquet table with a row for each run, whose columns are parameters, "
+            "species or labels; at most 10 million rows and 500 MB",
+        ),
         ("--out", "F.parquet", "write the columns run, time and the species; also .csv or .tsv"),
         (
             "--plot",
@@ -124,13 +147,14 @@ def _parser() -> argparse.ArgumentParser:
     ]:
         simulate.add_argument(flag, metavar=form, type=Path, help=meaning)
 
-    lifetime = command("lifetime", "solve for the exact mean time until a species is lost")
+    lifetime = command("lifetime", "solve for the exact mean time until a loss or a threshold")
     _add_model_options(lifetime)
     lifetime.add_argument(
         "--until",
-        metavar="SPECIES",
+        metavar="END",
         action="append",
-        help="a species whose loss ends a run; may be repeated (default: E and R, or the only one)",
+        help="a species whose loss ends a run, or a condition such as 'E >= 365'; may be repeated "
+        "(default: E and R, or the only species)",
     )
     lifetime.add_argument(
         "--tolerance",

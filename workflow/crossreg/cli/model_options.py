@@ -22,10 +22,10 @@ _FORMATS = {
 
 def network_from(args: argparse.Namespace, for_runs: bool = False) -> Network:
     """A scale comes after --set, which is in the file's units, and before --init, which is not."""
-    network = load_quietly(args.model).with_parameters(**_assignments("--set", args.set))
+    network = load_quietly(args.model).with_parameters(**assignments("--set", args.set))
     if args.scale is not None:
         network = network.with_scale(args.scale)
-    network = network.with_initial(**_assignments("--init", args.init))
+    network = network.with_initial(**assignments("--init", args.init))
     if for_runs:
         network.require_stochastic()
     for notice in notices_of(network):
@@ -45,7 +45,7 @@ def check_output(flag: str, path: Path | None, model: str, suffixes: tuple[str, 
         raise InputError(f"{flag} {path}: cannot write {path.suffix}; use {' or '.join(suffixes)}")
 
 
-def _assignments(flag: str, given: list[str]) -> dict[str, float]:
+def assignments(flag: str, given: list[str]) -> dict[str, float]:
     values = {}
     for word in given:
         text = os.fsencode(word).decode(errors="replace")  # a ψ typed in an ASCII locale

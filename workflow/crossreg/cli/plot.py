@@ -13,8 +13,9 @@ _RUNS_SHOWN, _DPI = 5, 200
 
 
 class Plot:
-    def __init__(self, network: Network, times: np.ndarray) -> None:
+    def __init__(self, network: Network, times: np.ndarray, has_mean_field: bool = True) -> None:
         self.network, self.times, self.runs = network, times, 0
+        self.has_mean_field = has_mean_field
         self.shown: list[np.ndarray] = []
         self.sums = np.zeros((2, len(times), len(network.species)))
 
@@ -41,10 +42,12 @@ class Plot:
 
         times, (total, squares) = self.times, self.sums
         variance = (squares - total**2 / self.runs).clip(min=0) / max(1, self.runs - 1)
+        solved = {}
         try:
-            mean_field = table(times, solve_ode(self.network, times))
+            if self.has_mean_field:
+                solved["mean_field"] = table(times, solve_ode(self.network, times))
         except SimulationError:
-            mean_field = table(times[:0], total[:0])
+            solved["mean_field"] = table(times[:0], total[:0])
         numbers = np.repeat(np.arange(len(self.shown)), len(times))
         return {
             "runs": {
@@ -53,5 +56,5 @@ class Plot:
             },
             "mean": table(times, self.shown[0] + total / self.runs),
             "spread": table(times, np.sqrt(variance)),
-            "mean_field": mean_field,
+            **solved,
         }

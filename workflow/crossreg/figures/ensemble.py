@@ -7,7 +7,9 @@ from crossreg.figures import style
 from crossreg.figures.trajectories import draw_mean_field, species_panels
 
 
-def draw(runs: DataFrame, mean: DataFrame, spread: DataFrame, mean_field: DataFrame) -> Figure:
+def draw(
+    runs: DataFrame, mean: DataFrame, spread: DataFrame, mean_field: DataFrame | None = None
+) -> Figure:
     figure, panels = species_panels([key for key in mean.columns if key != "time"])
     total, shown = runs.attrs["settings"]["runs"], runs["run"].nunique()
     for key, (axes, colour) in panels.items():
@@ -20,7 +22,8 @@ def draw(runs: DataFrame, mean: DataFrame, spread: DataFrame, mean_field: DataFr
             )
             band = (mean[key] - spread[key]).clip(lower=0), mean[key] + spread[key]
             axes.fill_between(mean["time"], *band, color=colour, alpha=0.25, lw=0)
-        draw_mean_field(axes, mean_field, key)
+        if mean_field is not None:
+            draw_mean_field(axes, mean_field, key)
         axes.margins(x=0)
     style.legend_below(
         figure, 3 if len(panels) > 1 else 2, figure.axes[0].get_legend_handles_labels()[0]

@@ -13,11 +13,15 @@ DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
 def write_delimited(path: Path, parts: Iterable[Columns]) -> None:
-    """For columns of numbers with plain names. A double keeps all of its digits."""
+    """A double keeps all of its digits."""
     delimiter = DELIMITERS[path.suffix.lower()]
     options = csv.WriteOptions(include_header=False, delimiter=delimiter)
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         for index, part in enumerate(parts):
             if not index:
-                file.write(f"{delimiter.join(part)}\n".encode())
+                file.write(f"{delimiter.join(map(_quoted, part))}\n".encode())
             csv.write_csv(pa.table(part), file, options)
+
+
+def _quoted(name: str) -> str:
+    return name if name.isidentifier() else '"{}"'.format(name.replace('"', '""'))
