@@ -4,7 +4,12 @@ from crossreg import InputError
 from crossreg.locations import CONFIGS
 from crossreg.pipeline.config import load_config, load_config_files
 from crossreg.pipeline.planning import plan_experiments
-from crossreg.pipeline.scenarios import require_effect, scenarios_of, swept_value
+from crossreg.pipeline.scenarios import (
+    compares_own_model,
+    require_effect,
+    scenarios_of,
+    swept_value,
+)
 
 
 def test_a_sweep_is_every_combination():
@@ -76,3 +81,18 @@ def test_a_sweep_that_changes_something_is_not():
 def test_the_atlas_is_that_of_the_compared_map():
     planned = plan_experiments(load_config({"phase_map": {"parameter_set": "fluctuation"}}))
     assert planned["atlas"].setup.parameters == planned["phase_map"].setup.parameters
+
+
+@pytest.mark.parametrize(
+    ("layer", "is_own"),
+    [
+        ({"sweep": {"own_model.parameters.b": [1, 2], "seed": [1, 2]}}, True),
+        ({"scenarios": {"plain": None, "long": {"own_runs": {"t_end": 9}}}}, True),
+        ({"sweep": {"m_r": [1, 2]}, "scenarios": {"long": {"own_runs": {"t_end": 9}}}}, False),
+        ({"sweep": {"seed": [1, 2]}}, False),
+    ],
+)
+def test_which_model_is_compared(layer, is_own):
+    assert (
+        compares_own_model(load_config({"own_model": {"file": "brusselator"}, **layer})) == is_own
+    )

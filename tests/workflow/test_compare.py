@@ -56,3 +56,24 @@ def test_what_cannot_be_compared_is_refused(fresh, config, message):
     assert result.returncode != 0
     assert message in result.stdout
     assert not (fresh.root / "results").exists()
+
+
+@pytest.mark.slow
+def test_a_sweep_of_ones_own_model(project):
+    (project.root / "sis.yaml").write_text(
+        "species: {S: 990, I: 10}\nparameters: {beta: 3}\nreactions:\n"
+        "  - {equation: S + I -> 2 I, rate: beta * S * I / 1000}\n  - {equation: I -> S, rate: I}"
+    )
+    config = (
+        "{own_model: {file: sis.yaml}, own_runs: {t_end: 20, samples: 11, runs: 30},"
+        " own_spectrum: {enabled: false}, sweep: {own_model.parameters.beta: [2, 4]}}"
+    )
+    made = jobs_in(project.run("compare", config=config))
+    assert not [rule for rule in made if "own_runs" not in rule and "compare" not in rule]
+    table = project.table("compare")
+    assert table["own_model.parameters.beta"].tolist() == [2, 4]
+    assert not [key for key in table.columns if "psi" in key or "share" in key]
+    # The endemic level is N (1 − 1/β).
+    np.testing.assert_allclose(table["I_mean_field"], [500, 750], rtol=1e-5)
+    assert np.all(np.abs(table["I_mean"] - [500, 750]) < 4 * table["I_sem"])
+    assert (project.root / "results/figures/extra_compare.png").is_file()

@@ -1,7 +1,22 @@
-# Scenarios side by side. Their chunks come from the rules of paper.smk and beyond.smk, so what they
+# Scenarios side by side. Their chunks come from the rules of the other files, so what they
 # have in common is computed once.
 SCENARIO = f"{RESULTS}/scenarios/{{scenario}}"
-COMPARED = ("phase_map", "atlas", "perturbation", "spectrum")
+if PLAN.compares_own_model:
+    COMPARISON = PLAN.comparison("crossreg.experiments.own_comparison", "own_runs", "own_spectrum")
+    FIGURE = PLAN.figure("crossreg.figures.own.extra_own_compare", name="extra_compare")
+    COMPARED = ("compare", "compare_runs", "compare_spectra")
+else:
+    COMPARISON = PLAN.comparison(
+        "crossreg.experiments.comparison", "phase_map", "atlas", "perturbation", "spectrum"
+    )
+    FIGURE = PLAN.figure("crossreg.figures.beyond.extra_compare")
+    COMPARED = (
+        "compare",
+        "compare_maps",
+        "compare_borders",
+        "compare_switching",
+        "compare_spectra",
+    )
 
 
 use rule gather from phase_map as gather_scenario_phase_map with:
@@ -49,11 +64,34 @@ use rule gather from spectrum as gather_scenario_spectrum with:
     localrule: True
 
 
+use rule gather from own_runs as gather_scenario_own_runs with:
+    """Gather the runs of your own model in one scenario."""
+    output:
+        own_runs=f"{SCENARIO}/tables/own_runs.parquet",
+        own_runs_ode=f"{SCENARIO}/tables/own_runs_ode.parquet",
+    log:
+        f"{SCENARIO}/logs/gather_own_runs.log",
+    benchmark:
+        f"{SCENARIO}/benchmarks/gather_own_runs.tsv"
+    localrule: True
+
+
+use rule gather from own_spectrum as gather_scenario_own_spectrum with:
+    """Gather the power spectrum of your own model in one scenario."""
+    output:
+        own_spectrum=f"{SCENARIO}/tables/own_spectrum.parquet",
+    log:
+        f"{SCENARIO}/logs/gather_own_spectrum.log",
+    benchmark:
+        f"{SCENARIO}/benchmarks/gather_own_spectrum.tsv"
+    localrule: True
+
+
 module comparison:
     snakefile:
         "templates/summary.smk"
     config:
-        PLAN.comparison("crossreg.experiments.comparison", *COMPARED)
+        COMPARISON
 
 
 use rule summarise from comparison as gather_compare with:
@@ -62,11 +100,7 @@ use rule summarise from comparison as gather_compare with:
         marker=PLAN.marker("compare"),
         tables=PLAN.scenario_tables,
     output:
-        compare=f"{TABLES}/compare.parquet",
-        compare_maps=f"{TABLES}/compare_maps.parquet",
-        compare_borders=f"{TABLES}/compare_borders.parquet",
-        compare_switching=f"{TABLES}/compare_switching.parquet",
-        compare_spectra=f"{TABLES}/compare_spectra.parquet",
+        **{name: f"{TABLES}/{name}.parquet" for name in COMPARED},
     localrule: True
 
 
@@ -74,16 +108,12 @@ module extra_compare:
     snakefile:
         "templates/figure.smk"
     config:
-        PLAN.figure("crossreg.figures.beyond.extra_compare")
+        FIGURE
 
 
 use rule draw from extra_compare as draw_extra_compare with:
     """Draw the scenarios side by side."""
     input:
-        compare=f"{TABLES}/compare.parquet",
-        compare_maps=f"{TABLES}/compare_maps.parquet",
-        compare_borders=f"{TABLES}/compare_borders.parquet",
-        compare_switching=f"{TABLES}/compare_switching.parquet",
-        compare_spectra=f"{TABLES}/compare_spectra.parquet",
+        **{name: f"{TABLES}/{name}.parquet" for name in COMPARED},
         marker=PLAN.marker("extra_compare"),
     localrule: True

@@ -9,6 +9,10 @@ from crossreg.experiments.task import Tables
 from crossreg.table import Columns, Table, columns, concatenate
 from crossreg.tcells.atlas import PHASES
 
+SPECTRUM_COLUMNS: dict[str, Any] = {
+    **dict.fromkeys(("omega", "power_lna", "power_sim", "power_sem"), float),
+    "runs_lost": int,
+}
 # The columns that each long table takes from a table of every scenario.
 _TAKEN: dict[str, tuple[str, dict[str, Any]]] = {
     "maps": ("phase_map", {"psi_r": float, "psi_e": float, "phase": str, "marginal": bool}),
@@ -20,10 +24,7 @@ _TAKEN: dict[str, tuple[str, dict[str, Any]]] = {
         | dict.fromkeys(("p_switch", "p_low", "p_high", "mean_field_threshold"), float)
         | dict.fromkeys(("p_extinct", "p_extinct_low", "p_extinct_high"), float),
     ),
-    "spectra": (
-        "spectrum",
-        dict.fromkeys(("omega", "power_lna", "power_sim", "power_sem"), float) | {"runs_lost": int},
-    ),
+    "spectra": ("spectrum", SPECTRUM_COLUMNS),
 }
 
 
@@ -39,7 +40,7 @@ class Scenario(NamedTuple):
 def compare(scenarios: Sequence[Scenario]) -> tuple[Tables, dict[str, Any]]:
     """The tables, and their settings: each scenario's own, and the departures that all share."""
     rows, used = zip(*map(_summarise, scenarios), strict=True)
-    tables: dict[str, Any] = {key: _stacked(scenarios, *taken) for key, taken in _TAKEN.items()}
+    tables: dict[str, Any] = {key: stacked(scenarios, *taken) for key, taken in _TAKEN.items()}
     each = [settings for by_table in used for settings in by_table.values()]
     shared = {
         "used": {scenario.name: own for scenario, own in zip(scenarios, used, strict=True)},
@@ -68,7 +69,7 @@ def _shared_changes(used: Sequence[dict[str, Any]]) -> dict[str, float]:
     return dict(sorted(set.intersection(*changes)))
 
 
-def _stacked(scenarios: Sequence[Scenario], name: str, kinds: dict[str, Any]) -> Iterator[Columns]:
+def stacked(scenarios: Sequence[Scenario], name: str, kinds: dict[str, Any]) -> Iterator[Columns]:
     yield columns(scenario="", **{key: np.zeros(0, kind) for key, kind in kinds.items()})
     for scenario in scenarios:
         if name in scenario.tables:

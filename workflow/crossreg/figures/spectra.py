@@ -1,5 +1,7 @@
 """A simulated spectrum against the LNA."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from pandas import DataFrame
 
@@ -23,3 +25,19 @@ def compare_spectra(top: Axes, bottom: Axes, spectrum: DataFrame, unit: float, c
     top.set(xlim=(0, 1.01 * omega.max()), ylim=(0, None))
     top.legend(loc="best")
     bottom.set(xlabel=r"angular frequency $\omega$, per unit $t$", ylabel="runs / LNA")
+
+
+def overlay_spectrum(
+    axes: Axes, spectrum: DataFrame, species: str, marker: str, look: dict[str, Any]
+) -> None:
+    """On logarithmic axes, since the scenarios' time scales and resonances differ widely."""
+    scaled = spectrum[["power_lna", "power_sim", "power_sem"]] / spectrum["power_lna"].iloc[0]
+    omega, (theory, runs, error) = spectrum["omega"][1:], (scaled[key][1:] for key in scaled)
+    axes.plot(omega, theory, lw=0.8, **look)
+    dots = {"color": look["color"], "marker": marker, "ls": "", "ms": 1.5, "capsize": 0}
+    style.error_bars(axes, omega, runs, runs - error, runs + error, elinewidth=0.3, **dots)
+    axes.set(xscale="log", yscale="log", xlabel=r"angular frequency $\omega$, per unit $t$")
+    axes.set(
+        ylabel=rf"$P(\omega)\, /\, P^\mathrm{{LNA}}(0)$ of {species}",
+        title="runs (dots) and LNA (lines)",
+    )

@@ -44,6 +44,13 @@ def series(index: int) -> dict[str, Any]:
     return {"color": SERIES[index % len(SERIES)], "marker": MARKERS[index % len(MARKERS)]}
 
 
+def one_of_many(index: int) -> tuple[str, dict[str, Any]]:
+    """A marker and the look of a line, for more curves than there are colours."""
+    cycles, position = divmod(index, len(SERIES))
+    look = {"color": SERIES[position], "ls": ("-", "--", "-.", ":")[cycles % 4]}
+    return MARKERS[(position + cycles) % len(MARKERS)], look
+
+
 def density(table: DataFrame, species: str) -> Any:
     """Counts in the paper's units."""
     return table[species] / table.attrs["settings"][f"omega_{species.lower()}"]

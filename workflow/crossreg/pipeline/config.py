@@ -95,7 +95,8 @@ class Config(Section):
     """Named partial configs, for the target `compare`. `scenario` can choose one."""
     sweep: dict[Text, Annotated[list[Real], *SET]] = Field(default_factory=dict)
     """Lists of values, whose combinations `compare` takes as scenarios. A key is a parameter, which
-    is set in every parameter set, or the path of a key, such as `perturbation.keep`."""
+    is set in every parameter set, or the path of a key, such as `perturbation.keep` or
+    `own_model.parameters.beta`."""
     limits: Limits
     """Work past these estimates is refused before it starts."""
     figures: Figures

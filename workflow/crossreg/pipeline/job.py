@@ -58,13 +58,13 @@ def gather(job: dict[str, Any], outputs: list[Path]) -> None:
 
 
 def compare(job: dict[str, Any], outputs: list[Path]) -> None:
-    from crossreg.experiments import comparison
+    from crossreg.experiments.comparison import Scenario
 
     scenarios = []
     for listed in json.loads(Path(job["scenarios"]).read_bytes()):
         readers = {name: partial(read_table, *source) for name, source in listed["tables"].items()}
-        scenarios.append(comparison.Scenario(**{**listed, "tables": readers}))
-    tables, used = comparison.compare(scenarios)
+        scenarios.append(Scenario(**{**listed, "tables": readers}))
+    tables, used = importlib.import_module(job["module"]).compare(scenarios)
     settings = {**job["settings"], **used}
     metadata = {"seed": settings["seed"], "settings": settings, "fingerprint": job["fingerprint"]}
     _write_tables("compare", tables, dict(zip(job["tables"], outputs, strict=True)), metadata)

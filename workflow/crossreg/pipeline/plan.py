@@ -12,7 +12,7 @@ from crossreg.pipeline.config_sources import read_config
 from crossreg.pipeline.messages import Messages, stop, stopping_on_error
 from crossreg.pipeline.outdated import set_aside
 from crossreg.pipeline.planning import plan_experiments
-from crossreg.pipeline.scenarios import Scenario, chosen_scenario, scenarios_of
+from crossreg.pipeline.scenarios import Scenario, chosen_scenario, compares_own_model, scenarios_of
 from crossreg.pipeline.stages.comparison import Comparison
 from crossreg.pipeline.stages.experiment import Experiment
 from crossreg.pipeline.stages.readers import Claims, Figure, Report
@@ -45,6 +45,7 @@ class Plan:
         config.update(own.model_dump(mode="json"))
         self._rules = rules
         self.run = Run(own, scenarios, configured, _TAKEN.setdefault(rules, {}), self.messages.say)
+        self.compares_own_model = compares_own_model(own)
         self.folder, self.experiments = self.run.folder, dict[str, Experiment]()
 
         job_environment.export(internals.uses_conda(workflow))
@@ -62,9 +63,9 @@ class Plan:
         self.run.stages.append(self.experiments[section].gatherings[None])
         return {"stage": self.experiments[section]}
 
-    def figure(self, module: str) -> Template:
-        """The figure that the rule `draw_<the module's name>` makes."""
-        return self._add(Figure(self.run, module.rpartition(".")[2], (module,)))
+    def figure(self, module: str, name: str = "") -> Template:
+        """The figure that the rule `draw_<name>` makes. By default it is named like its module."""
+        return self._add(Figure(self.run, name or module.rpartition(".")[2], (module,)))
 
     def comparison(self, module: str, *sections: str) -> Template:
         """These experiments in every scenario, put together by the rule `gather_compare`."""

@@ -20,7 +20,10 @@ def write_report(job: dict[str, Any], tables: dict[str, DataFrame], output: Path
     used = job["config"] | {planned.key: planned.to_json()["settings"] for planned in experiments}
     used["compare"] = {key: used[key] for key in ("scenarios", "sweep")}
     departures = _departures(experiments, job["skipped"])
-    panels = [_panel(path, job["figures"][str(path)], used) for path in pngs]
+    panels = [
+        _panel(png, CAPTIONS / caption, job["figures"][str(png)], used)
+        for png, caption in zip(pngs, job["captions"], strict=True)
+    ]
     timings = list(_timings(experiments, pngs, *map(Path, job["benchmarks"])))
     page = render_page(
         panels,
@@ -50,17 +53,18 @@ def _departures(experiments: Sequence[Planned], skipped: list[list[str]]) -> Dep
     return Departures(edited, parameters, notes, by_reason)
 
 
-def _panel(png: Path, experiments: list[str], config: dict[str, Any]) -> Panel:
+def _panel(png: Path, caption: Path, experiments: list[str], config: dict[str, Any]) -> Panel:
     settings = {key: config[key] for key in experiments}
     sets = {section.get("parameter_set") for section in settings.values()}
     if used := {name: values for name, values in config["parameter_sets"].items() if name in sets}:
         settings = {"parameter_sets": used, **settings}
     if any(key.startswith("own_") for key in settings):
         settings = {"own_model": config["own_model"], **settings}
-    caption = (CAPTIONS / f"{png.stem}.rst").read_text("utf-8")
     picture = png.read_bytes()
     pixels = int.from_bytes(picture[16:20])  # the width, in a PNG's header
-    return Panel(png.stem, picture, caption, settings, pixels / config["figures"]["dpi"])
+    return Panel(
+        png.stem, picture, caption.read_text("utf-8"), settings, pixels / config["figures"]["dpi"]
+    )
 
 
 def _timings(

@@ -13,7 +13,7 @@ from crossreg.io.greek import known_as
 from crossreg.model.expression import names_in
 from crossreg.pipeline.config import Config, ParameterSet, load_config, merge
 from crossreg.pipeline.fingerprint import fingerprint
-from crossreg.pipeline.planning import configured
+from crossreg.pipeline.planning import configured, is_for_own_model
 
 MOST_SCENARIOS = 100
 _WHOLE_RUN = ("scenario", "scenarios", "sweep", "limits", "figures")
@@ -29,6 +29,8 @@ def scenarios_of(config: Config) -> dict[str, Scenario]:
     swept = math.prod(map(len, config.sweep.values())) if config.sweep else 0
     if (count := len(config.scenarios) + swept) > MOST_SCENARIOS:
         raise InputError(f"config: sweep and scenarios make {count}; the most is {MOST_SCENARIOS}")
+    if config.sweep and compares_own_model(config) and not config.own_model.file:
+        raise InputError("config: sweep: its keys are for your own model, so give own_model.file")
     found = {
         name: Scenario(name, _overridden(config, part or {}, f"scenarios.{name}"))
         for name, part in config.scenarios.items()
@@ -42,6 +44,12 @@ def scenarios_of(config: Config) -> dict[str, Scenario]:
             label, _overridden(config, part, f"sweep at {label}")
         )
     return found
+
+
+def compares_own_model(config: Config) -> bool:
+    """Whether the sweep, or else the named scenarios, change only sections for `own_model`."""
+    keys = config.sweep or [key for part in config.scenarios.values() for key in part or {}]
+    return {key.startswith("own_") for key in keys if key != "seed"} == {True}
 
 
 def require_effect(config: Config, compared: Collection[str]) -> None:
@@ -61,8 +69,9 @@ def require_effect(config: Config, compared: Collection[str]) -> None:
         if len(variants) > 1 and len(decisive) == 1:
             raise InputError(
                 f"config: sweep: {key} changes none of the results that are compared, which are "
-                f"those of the T-cell experiments {', '.join(compared)}. To vary it, give each "
-                "value a run with a `scenario` name of its own"
+                f"those of the experiments {', '.join(compared)}. A sweep is either for the T "
+                "cells or for own_model. To vary this key, give each value a run with a "
+                "`scenario` name"
             )
 
 
@@ -76,7 +85,10 @@ def _decisive(name: str, config: Config) -> Any:
     }
     network = build(planned.setup.model())
     parameters = {key: network.parameters.get(key) for key in names_in(network.formulas)}
-    return planned.settings.enabled and [settings, parameters, "runs" in settings and config.seed]
+    # The T-cell experiments choose their own starts.
+    own = is_for_own_model(name) and [dict(network.initial), config.own_model.scale]
+    seed = "runs" in settings and config.seed
+    return planned.settings.enabled and [settings, parameters, own, seed]
 
 
 def chosen_scenario(config: Config) -> Config:
@@ -114,6 +126,11 @@ def _as_config(config: Config, key: str, value: float) -> dict[str, Any]:
         raise InputError(f"config: sweep: each experiment has its own {key}; write spectrum.{key}")
     if not config.model:
         hint = suggest(key, ParameterSet.model_fields)
+        hint = (
+            f"for your own model, write own_model.parameters.{key}"
+            if config.own_model.file
+            else hint
+        )
         raise InputError(f"config: sweep: unknown parameter '{key}'; {hint}")
     return {"model_parameters": {key: value}}
 

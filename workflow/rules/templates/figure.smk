@@ -1,5 +1,5 @@
 # The rule of a figure. Its module's `draw` gets each input table under the input's name.
-from crossreg.locations import CAPTIONS, ENVIRONMENT
+from crossreg.locations import ENVIRONMENT
 
 STAGE = config["stage"]
 FIGURE = f"{STAGE.run.folder}/figures/{STAGE.name}"
@@ -8,7 +8,7 @@ FIGURE = f"{STAGE.run.folder}/figures/{STAGE.name}"
 rule draw:
     output:
         pdf=f"{FIGURE}.pdf",
-        png=report(f"{FIGURE}.png", str(CAPTIONS / f"{STAGE.name}.rst"), "Figures"),
+        png=report(f"{FIGURE}.png", str(STAGE.caption), "Figures"),
     log:
         f"{STAGE.run.folder}/logs/{STAGE.rule_name}.log",
     benchmark:

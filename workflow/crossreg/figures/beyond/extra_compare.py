@@ -13,10 +13,10 @@ from pandas import DataFrame
 
 from crossreg.figures import maps, style
 from crossreg.figures.fractions import plot_switching
+from crossreg.figures.spectra import overlay_spectrum
 
 _MOST_COLUMNS = 6
 _SYMBOLS = {key: f"${key}$" for key in ("s", "a", "q_e", "q_r", "m_e", "m_r")}
-_LINES = ("-", "--", "-.", ":")
 
 
 def draw(
@@ -133,14 +133,12 @@ def _draw_curves(
     )
     handles, keys = [], []
     for index, (name, row) in enumerate(scenarios.iterrows()):
-        cycles, place = divmod(index, len(style.SERIES))
-        look: dict[str, Any] = {"color": style.SERIES[place], "ls": _LINES[cycles % len(_LINES)]}
-        marker = style.MARKERS[(place + cycles) % len(style.MARKERS)]
+        marker, look = style.one_of_many(index)
         sweeps = switching[switching["scenario"] == name].groupby("duration")
         for duration, sweep in sweeps:
             keys += plot_switching(axes[duration], sweep, "", marker=marker, **look)
         if len(spectrum := spectra[spectra["scenario"] == name]):
-            _draw_spectrum(axes["spectra"], spectrum, marker, look)
+            overlay_spectrum(axes["spectra"], spectrum, "E", marker, look)
         label = row["label"] + (", no kicks" if durations and not len(sweeps) else "")
         if lost := spectrum["runs_lost"].head(1).sum():
             label += f" (spectrum: {lost} runs lost)"
@@ -157,14 +155,3 @@ def _draw_curves(
     if durations:
         axes[durations[0]].set_ylabel("switching probability $P_c$")
     style.legend_below(part, 3, [*handles, *keys])
-
-
-def _draw_spectrum(axes: Axes, spectrum: DataFrame, marker: str, look: dict[str, Any]) -> None:
-    """On logarithmic axes, since the scenarios' time scales and resonances differ widely."""
-    scaled = spectrum[["power_lna", "power_sim", "power_sem"]] / spectrum["power_lna"].iloc[0]
-    omega, (theory, runs, error) = spectrum["omega"][1:], (scaled[key][1:] for key in scaled)
-    axes.plot(omega, theory, lw=0.8, **look)
-    dots = {"color": look["color"], "marker": marker, "ls": "", "ms": 1.5, "capsize": 0}
-    style.error_bars(axes, omega, runs, runs - error, runs + error, elinewidth=0.3, **dots)
-    axes.set(xscale="log", yscale="log", xlabel=r"angular frequency $\omega$, per unit $t$")
-    axes.set(ylabel=r"$P_E(\omega)\, /\, P_E^\mathrm{LNA}(0)$", title="runs (dots) and LNA (lines)")

@@ -83,6 +83,7 @@ class Comparison(TableStage):
                 scratch.write_text(json.dumps(scenarios))
         settings = self.run.config.model_dump(mode="json", include={"seed", "scenarios", "sweep"})
         described = {"scenarios": str(listing), "settings": settings, "tables": list(self.outputs)}
+        described["module"] = self.modules[0]
         return json.dumps(
             {**described, "fingerprint": self.fingerprint, "code": self.code.to_json()}
         )

@@ -64,6 +64,10 @@ class Figure(Reader):
         return {name: path for name, path in self.rule.input.items() if name != "marker"}
 
     @property
+    def caption(self) -> Path:
+        return CAPTIONS / f"{self.modules[0].rpartition('.')[2]}.rst"
+
+    @property
     def lacks(self) -> str:
         if not self.rule.input:
             return f"the rule {self.rule_name} is not in use"
@@ -133,6 +137,7 @@ class Report(Reader):
             "claims": [self.rule.input.claims, claims.fingerprint],
             "findings": [self.rule.input.findings, claims.fingerprint],
             "figures": {f.outputs["png"]: [s.name for s in f.sources] for f in self.figures},
+            "captions": [figure.caption.name for figure in self.figures],
             "shown": [figure.fingerprint for figure in self.figures],
             "experiments": [s.planned.to_json() for s in self.run.made(self.run.of(Gathering))],
             "skipped": [[stage.name, stage.skipped] for stage in stages if stage.skipped],
@@ -140,5 +145,5 @@ class Report(Reader):
         }
 
     def code(self) -> Code:
-        captions = [os.path.relpath(CAPTIONS / f"{f.name}.rst", PACKAGE) for f in self.figures]
+        captions = [os.path.relpath(f.caption, PACKAGE) for f in self.figures]
         return Code.of_job(self.kind, *self.modules, files=("report/page.html", *captions))
