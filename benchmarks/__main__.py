@@ -11,6 +11,7 @@ from typing import Any
 from benchmarks import kernel
 from benchmarks.floor import report_floor
 from benchmarks.plot import save_plot
+from benchmarks.rows import report_rows
 from benchmarks.workloads import WORKLOADS
 from crossreg.codegen.cache import has_avx512, processor
 from crossreg.methods.gillespie.uniformisation import METHODS
@@ -48,6 +49,7 @@ def main() -> int:
         print()
         for method in METHODS:
             report_floor(method)
+            report_rows(method, args.rounds)
     save_plot(rows, OUTPUT / "kernel.png")
     (OUTPUT / "kernel.json").write_text(json.dumps(rows, indent=1))
     print(f"Wrote {OUTPUT}/kernel.png and kernel.json")

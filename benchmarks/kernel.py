@@ -118,7 +118,9 @@ def _set_up(name: str, workload: Workload, rounds: int) -> Record:
 
 
 def _units(workload: Workload, samples: np.ndarray) -> float:
-    """What the number of events is proportional to: runs, or the time that they stay alive."""
+    """What the number of events is proportional to: runs, their sizes, or their lifetimes."""
+    if workload.sizes_differ:
+        return samples[:, 0, -1].sum()
     return (
         np.count_nonzero(samples) - len(samples) / 2
         if workload.ends_in_extinction

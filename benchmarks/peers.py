@@ -65,7 +65,8 @@ def copasi(workload: Workload, method: str) -> Simulator:
     titles = [
         task.getTimeSeries().getTitle(i) for i in range(task.getTimeSeries().getNumVariables())
     ]
-    columns = [titles.index(key) for key in workload.initial]
+    # It does not record a count that never changes, which can only be the last.
+    columns = [titles.index(key) for key in workload.initial if key in titles]
     current: list[Any] = [None]
 
     def stretch(state: np.ndarray, t_end: float, points: int) -> np.ndarray:
@@ -79,8 +80,10 @@ def copasi(workload: Workload, method: str) -> Simulator:
         task.getMethod().getParameter("Random Seed").setUIntValue(next(seeds))
         if not task.process(True):
             raise RuntimeError(task.getProcessError())
-        series = task.getTimeSeries()
-        return np.array([[series.getData(row, i) for i in columns] for row in range(points)])
+        series, fixed = task.getTimeSeries(), list(state[len(columns) :])
+        return np.array(
+            [[series.getData(row, i) for i in columns] + fixed for row in range(points)]
+        )
 
     return run_by_run(workload, stretch)
 
@@ -118,6 +121,7 @@ def gillespy2(workload: Workload, flags: str = "") -> Simulator:
         )
     span = np.linspace(0, workload.t_end / workload.kicks, 2) if workload.kicks else workload.times
     model.timespan(span)
+    is_variable = bool(workload.kicks or workload.sizes_differ)
     # It has no setting for compiler flags, so a wrapper adds them.
     wrapper = Path(_scratch.name, "g++")
     wrapper.write_text(
@@ -126,7 +130,7 @@ def gillespy2(workload: Workload, flags: str = "") -> Simulator:
     wrapper.chmod(0o755)
     path = os.pathsep.join([_scratch.name, str(Path(sys.executable).parent), os.environ["PATH"]])
     with mock.patch.dict(os.environ, PATH=path):
-        solver = gillespy2.SSACSolver(model=model, variable=bool(workload.kicks))
+        solver = gillespy2.SSACSolver(model=model, variable=is_variable)
 
     def ensemble(runs: int, **options: Any) -> np.ndarray:
         results = solver.run(number_of_trajectories=runs, seed=next(seeds), **options)
@@ -135,4 +139,4 @@ def gillespy2(workload: Workload, flags: str = "") -> Simulator:
     def stretch(state: np.ndarray, *_: float) -> np.ndarray:
         return ensemble(1, variables=dict(zip(workload.initial, map(int, state), strict=True)))[0]
 
-    return run_by_run(workload, stretch) if workload.kicks else ensemble
+    return run_by_run(workload, stretch) if is_variable else ensemble

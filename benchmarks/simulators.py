@@ -24,10 +24,16 @@ class Crossreg:
         self.workload, self.network = workload, workload.shipped or workload.as_written()
         self.method, self.runs_so_far = method, 0
         self.latest: Any = None
+        self.random = np.random.default_rng(0)
 
     def __call__(self, runs: int) -> np.ndarray:
         w, first = self.workload, self.runs_so_far
         self.runs_so_far += runs
+        own = {}
+        if w.sizes_differ:
+            effectors, regulators, sites = w.starts(runs, self.random).T
+            own["initial"] = {"E": effectors, "R": regulators}
+            own["parameters"] = {"a": sites, "q_e": 1 / sites, "q_r": 0.5 / sites}
         self.latest = crossreg.simulate(
             self.network,
             t_end=w.t_end,
@@ -37,20 +43,24 @@ class Crossreg:
             times=w.times[-1:] if w.kicks else w.times,
             kicks=[crossreg.Kick(w.t_end * i / w.kicks, KEEP) for i in range(w.kicks)],
             stop_on_extinction=list(w.initial) if w.ends_in_extinction else (),
+            **own,
         )
+        if w.sizes_differ:
+            return np.dstack([self.latest.samples, np.outer(sites, np.ones(w.points))])
         return self.latest.samples
 
 
 def run_by_run(workload: Workload, stretch: Stretch) -> Simulator:
-    def one_run() -> np.ndarray:
-        state = np.array(list(workload.initial.values()), dtype=np.float64)
+    random = np.random.default_rng(1)
+
+    def one_run(state: np.ndarray) -> np.ndarray:
         if not workload.kicks:
             return stretch(state, workload.t_end, workload.points)
         for _ in range(workload.kicks):
             state = stretch(np.rint(KEEP * state), workload.t_end / workload.kicks, 2)[-1]
         return state[None]
 
-    return lambda runs: np.array([one_run() for _ in range(runs)])
+    return lambda runs: np.array([one_run(start) for start in workload.starts(runs, random)])
 
 
 def textbook(workload: Workload) -> Simulator:

@@ -22,6 +22,8 @@ class Workload:
     kicks: int = 0  # each keeps 80% of the cells; only the end is sampled
     is_single_run: bool = False
     ends_in_extinction: bool = False
+    # Each run is a clone of 0.1 to 10 times the paper's size. For the others, the count K is that.
+    sizes_differ: bool = False
     short_reactions: Reactions | None = None
     # The product's own network, where it has one.
     shipped: Network | None = None
@@ -29,6 +31,11 @@ class Workload:
     @property
     def times(self) -> np.ndarray:
         return np.linspace(0, self.t_end, self.points)
+
+    def starts(self, runs: int, random: np.random.Generator) -> np.ndarray:
+        """[run, species]"""
+        sizes = 10 ** random.uniform(-1, 1, runs) if self.sizes_differ else np.ones(runs)
+        return np.rint(np.outer(sizes, list(self.initial.values())))
 
     def sides(self) -> list[tuple[dict[str, int], dict[str, int]]]:
         return [parse_equation(equation, self.initial) for equation, _ in self.reactions]
@@ -108,9 +115,28 @@ _FIGURE_10 = t_cells(
     "Figure 10", {"E": 862, "R": 509}, 230, 2301, q_e=1e-5, m_r=1, psi_r=185.6, psi_e=198
 )
 _LARGE = Workload("400 reactions", {f"X{i}": 100 for i in range(100)}, _RING, 1, 11)
+AT_REST = t_cells("at rest", {"E": 822, "R": 1622}, 20, 2, psi_r=1, psi_e=5.5)
+_SITES = "(K + E + 0.5 * R)"
+_SIZED: Reactions = [
+    ("E + K -> 2 E + K", f"5.5 * K * E * (K + E) * (K + E) / ({_SITES} * {_SITES} * {_SITES})"),
+    ("R -> 2 R", f"0.5 * K * R * E * (2.0 * K + E + R) / ({_SITES} * {_SITES} * {_SITES})"),
+    *AT_REST.reactions[2:],
+]
 WORKLOADS = [
     _FIGURE_10,
     replace(t_cells("kicks", {"E": 822, "R": 1622}, 100, 2, psi_r=1, psi_e=5.5), kicks=6),
+    replace(
+        AT_REST,
+        name="clones of many sizes",
+        initial=AT_REST.initial | {"K": 1000},
+        reactions=_SIZED,
+        short_reactions=[
+            (equation, str(rate).replace(f"({_SITES} * {_SITES} * {_SITES})", f"{_SITES}^3"))
+            for equation, rate in _SIZED[:2]
+        ]
+        + _SIZED[2:],
+        sizes_differ=True,
+    ),
     # Lifetimes are nearly exponential, so runs differ widely in length.
     Workload(
         "first passage",
