@@ -22,6 +22,11 @@ def test_python_example(capsys):
     assert capsys.readouterr().out.splitlines()[-1].startswith("351.48")
 
 
+def test_the_example_of_runs_that_differ(capsys):
+    exec(blocks("runs.md", "python")[0], {})
+    assert capsys.readouterr().out.splitlines()[-1].startswith("53.052")
+
+
 @pytest.mark.slow
 def test_tutorial(fresh):
     for name, text in zip(

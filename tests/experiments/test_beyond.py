@@ -58,6 +58,7 @@ def test_the_least_amplitude_is_found_although_larger_ones_fail_to_switch():
     assert [end[0, 1] < 100 for end in ends] == [True, False]
 
 
+@pytest.mark.slow
 def test_forcing_switches_runs_only_near_resonance():
     counts = [
         forcing.count_outcomes(at(1.17, 7.5), 300, SAMPLER, w, 0.15, [0, 32]) for w in (0.14, 2)
