@@ -11,7 +11,7 @@ from scipy.special import factorial
 
 from crossreg import SimulationError, Unresolvable, cross_regulation, first_passage, simulate
 from crossreg.methods.intervals import censored_lifetime, lifetime_sums
-from crossreg.methods.master_equation import general, trial
+from crossreg.methods.master_equation import cost, general, trial, turning
 from crossreg.methods.master_equation.exits import Exits
 from crossreg.methods.master_equation.lattice import Lattice
 from crossreg.methods.master_equation.search import solve_by_reduction
@@ -262,3 +262,19 @@ def test_censored_lifetimes_allow_for_an_initial_delay(delay, horizon):
 def test_without_a_late_exit_there_is_only_a_lower_bound():
     sums = lifetime_sums(np.full(100, 5.0), np.zeros(100, bool), 5)
     assert censored_lifetime(100, sums, 5)[1:] == pytest.approx((2.5 + 250 / np.log(40), np.inf))
+
+
+@pytest.mark.parametrize("size", [0.02, 0.1])
+def test_turning_the_dissection_saves_work_and_changes_no_result(monkeypatch, size):
+    def solved():
+        operations = []
+        monkeypatch.setattr(
+            cost, "require_affordable", lambda needs, _: operations.append(needs[1])
+        )
+        return first_passage(clone(size), ["E", "R"]).mean_time, sum(operations)
+
+    turned, less = solved()
+    monkeypatch.setattr(turning, "gains_by_turning", lambda jumps: False)
+    straight, more = solved()
+    assert turned == pytest.approx(straight, rel=1e-12)
+    assert less < 0.7 * more

@@ -14,7 +14,10 @@ from crossreg.methods.master_equation.work import RECTANGLE, SEPARATOR, Work
 
 
 @kernel
-def holds(node: np.ndarray, part: int, i: int, j: int) -> bool:
+def holds(w: Work, node: np.ndarray, part: int, i: int, j: int) -> bool:
+    """Whether that part of a node has the site."""
+    if w.is_turned:
+        i, j = i + j, i - j + w.shape[1] - 1
     return node[part] <= i < node[part + 1] and node[part + 2] <= j < node[part + 3]
 
 
@@ -26,14 +29,14 @@ def add_rates(
     width = width_of(w, size)
     for start in range(len(w.starts)):
         i, j = w.starts[start, 0], w.starts[start, 1]
-        if holds(node, SEPARATOR, i, j):
+        if holds(w, node, SEPARATOR, i, j):
             front[(size + start) * width + w.places[state_at(w, i, j)]] = 1
     for row in range(size):
         (i, j), is_pivot = site_of(w, ids[row]), row < pivots
         is_loaded = False
         for reaction in range(len(w.rates)):
             x, y = i + w.jumps[reaction, 0], j + w.jumps[reaction, 1]
-            to_pivot = holds(node, SEPARATOR, x, y)
+            to_pivot = holds(w, node, SEPARATOR, x, y)
             if not (is_pivot or to_pivot):
                 continue
             if not is_loaded:
@@ -44,7 +47,7 @@ def add_rates(
             target = target_of(w, i, j, reaction)
             if target < 0 and is_pivot:
                 front[row * width + size - 1 - target] += w.rates[reaction]
-            elif target >= 0 and (to_pivot or not holds(node, RECTANGLE, x, y)):
+            elif target >= 0 and (to_pivot or not holds(w, node, RECTANGLE, x, y)):
                 front[row * width + w.places[target]] += w.rates[reaction]
         if is_pivot:
             front[row * width + width - 1] = 1

@@ -41,12 +41,12 @@ def dissect(w: Work, only_count: bool) -> int:
 
 @kernel
 def _shrink(w: Work, node: np.ndarray) -> None:
-    """To the tiles of the domain; to nothing if it has none."""
-    a, b = w.tile_bits[0], w.tile_bits[1]
+    """To the patches that may hold a state; to nothing if it has none."""
+    a, b = w.patch_bits[0], w.patch_bits[1]
     i0, i1, j0, j1 = node[1], node[0], node[3], node[2]
     for i in range(node[0] >> a, (node[1] - 1 >> a) + 1):
         for j in range(node[2] >> b, (node[3] - 1 >> b) + 1):
-            if w.tiles[i, j] >= 0:
+            if w.patches[i, j]:
                 i0, i1 = min(i0, i << a), max(i1, i + 1 << a)
                 j0, j1 = min(j0, j << b), max(j1, j + 1 << b)
     node[0], node[2] = max(node[0], i0), max(node[2], j0)
@@ -62,7 +62,10 @@ def _choose_separator(w: Work, node: np.ndarray) -> None:
     best, smallest = -1, sites
     for axis in range(2):
         length = node[2 * axis + 1] - node[2 * axis]
-        if sites > _LEAF_SITES and sites // length * max(1, w.longest_jump[axis]) < smallest:
+        if (
+            sites > _LEAF_SITES << w.is_turned
+            and sites // length * max(1, w.longest_jump[axis]) < smallest
+        ):
             best, smallest = axis, sites // length * max(1, w.longest_jump[axis])
     if best >= 0:
         first = (node[2 * best] + node[2 * best + 1] - w.longest_jump[best]) // 2
@@ -112,7 +115,7 @@ def _make_front(w: Work, node: np.ndarray, only_count: bool) -> None:
 def _list_states(w: Work, node: np.ndarray, only_count: bool) -> tuple[int, int]:
     """The separator's states, then those outside that are a jump from the rectangle."""
     pivots = size = 0
-    across, along = w.longest_jump[0], w.longest_jump[1]
+    across, along, shift = w.longest_jump[0], w.longest_jump[1], w.shape[1] - 1
     for part in range(5):
         i0, i1, j0, j1 = node[0], node[1], node[2] - along, node[3] + along
         if part == 0:
@@ -122,8 +125,11 @@ def _list_states(w: Work, node: np.ndarray, only_count: bool) -> tuple[int, int]
             i0, i1 = (i0 - across, i0) if part == 1 else (i1, i1 + across)
         else:
             j0, j1 = (j0, node[2]) if part == 3 else (node[3], j1)
-        for i in range(i0, i1):
-            for j in range(j0, j1):
+        for u in range(i0, i1):
+            first = j0 + (u + j0 + shift & w.is_turned)
+            for k in range(j1 - first + w.is_turned >> w.is_turned):
+                v = first + (k << w.is_turned)
+                i, j = (u + v - shift >> 1, u - v + shift >> 1) if w.is_turned else (u, v)
                 state = state_at(w, i, j)
                 if state >= 0 and (part == 0 or _touches(w, node, i, j)):
                     if not only_count:
@@ -137,6 +143,6 @@ def _list_states(w: Work, node: np.ndarray, only_count: bool) -> tuple[int, int]
 def _touches(w: Work, node: np.ndarray, i: int, j: int) -> bool:
     for k in range(len(w.neighbours)):
         x, y = i + w.neighbours[k, 0], j + w.neighbours[k, 1]
-        if holds(node, RECTANGLE, x, y) and state_at(w, x, y) >= 0:
+        if holds(w, node, RECTANGLE, x, y) and state_at(w, x, y) >= 0:
             return True
     return False

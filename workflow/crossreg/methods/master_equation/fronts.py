@@ -11,6 +11,9 @@ from crossreg.codegen.numba_support import call_generated, kernel
 from crossreg.methods.master_equation import work
 from crossreg.methods.master_equation.work import Work
 
+# A row times a matrix with fewer cells is quicker without BLAS.
+_WORTH_A_CALL = 4096
+
 
 @kernel
 def width_of(w: Work, states: int) -> int:
@@ -130,6 +133,14 @@ def multiply(
     old_weight: int,
 ) -> None:
     """c = a b + old_weight c, for the shape (rows, columns, terms). BLAS sees the transposes."""
+    if shape[0] == 1 and shape[1] * shape[2] < _WORTH_A_CALL:
+        for column in range(shape[1]):
+            c[column] = c[column] if old_weight else 0
+        for term in range(shape[2]):
+            factor, line = a[term], b[term * b_width :]
+            for column in range(shape[1]):
+                c[column] += factor * line[column]
+        return
     n, x = w.blas_integers, w.blas_reals
     n[1], n[2], n[3] = shape[1], shape[0], shape[2]
     n[4], n[5], n[6], x[0], x[1] = b_width, a_width, c_width, 1, old_weight

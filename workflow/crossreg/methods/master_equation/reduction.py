@@ -13,6 +13,7 @@ from crossreg.methods.master_equation.attractors import further_starts
 from crossreg.methods.master_equation.lattice import Domain
 from crossreg.methods.master_equation.outcome import Outcome
 from crossreg.methods.master_equation.result import cannot_fire
+from crossreg.methods.master_equation.turning import frame_of
 from crossreg.model.calculus import hoist_constants
 from crossreg.model.expression import Evaluator
 
@@ -110,7 +111,7 @@ class Reduction:
         self, task: int, w: work.Work, progress: Callable[[float], object] | None = None
     ) -> None:
         w.counters[:] = w.measures[: work.NEGLIGIBLE] = w.nodes[:] = 0
-        w.nodes[0, [1, 3]] = w.shape
+        w.nodes[0, [1, 3]] = w.shape.sum() if w.is_turned else w.shape
         resume = _bind(task, w)
         while resume() == work.PAUSED:
             if progress:
@@ -152,7 +153,7 @@ def _prepare(domain: Domain) -> work.Work:
         changes=np.ascontiguousarray(network.stoichiometry.T),
         jumps=jumps,
         neighbours=neighbours[neighbours.any(axis=1)],
-        longest_jump=neighbours.max(axis=0),
+        **frame_of(domain)._asdict(),
         watched=np.array([indices.get(key, -1) for key in exits.conditions], np.int64),
         conditions_at=compile_expressions([*exits.conditions.values()], network.species)
         if exits.thresholds

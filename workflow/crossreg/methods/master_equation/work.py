@@ -35,7 +35,6 @@ class Work(NamedTuple):
     changes: np.ndarray  # [reaction, species]
     jumps: np.ndarray  # [reaction, axis]
     neighbours: np.ndarray  # [neighbour, axis]: the jumps and their reverses
-    longest_jump: np.ndarray  # [axis]
     watched: np.ndarray  # [exit]: the species whose loss it is, or -1 for a condition
     # The address of a generated function of `after` that fills `conditions`, if any exit needs it.
     conditions_at: int
@@ -47,6 +46,11 @@ class Work(NamedTuple):
     tiles: np.ndarray  # the number of each, or -1 if it is left out
     corners: np.ndarray  # [tile, axis]
     places: np.ndarray  # [id]: UNREACHED, or else the state's place in the latest front with it
+    # The dissection has coordinates of its own; see `turning.py`.
+    is_turned: int
+    longest_jump: np.ndarray  # [axis]
+    patch_bits: np.ndarray  # [axis]
+    patches: np.ndarray  # whether each may hold a state
     # The dissection, and a stack of what the fronts leave for their parents.
     nodes: np.ndarray  # [depth, field]
     pending: np.ndarray  # [front, (border states, start in ids, start in cells)]
