@@ -1,10 +1,10 @@
 """Bounds on rates over a stretch of time, by interval arithmetic."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial, reduce
 
-from crossreg.model.expression import ONE, TIME, ZERO, Expr, fold, name, number
+from crossreg.model.expression import ONE, TIME, ZERO, Expr, fold, name, nodes, number
 
 Interval = tuple[Expr, Expr]
 _INFINITY = number(math.inf)
@@ -26,6 +26,20 @@ def intervals(roots: Sequence[Expr], until: Expr, tight: bool) -> list[Interval]
         return (tight and _tighter(node, args)) or _interval(node, args)
 
     return fold(roots, visit)
+
+
+def may_hold(condition: Expr, ranges: Mapping[Expr, Interval]) -> Expr:
+    """Not 0 if the condition may be true with these names in their ranges."""
+
+    def visit(node: Expr, args: list[Interval]) -> Interval:
+        if all(low is high for low, high in args):
+            return ranges.get(node, (node, node))
+        return _interval(node, args)
+
+    # Other operations could give a bound that is NaN, with which every comparison fails.
+    plain = {"name", "number", "add", "sub", "neg", "mul", "min", "max", "lt", "le", "eq"}
+    is_plain = all(node.op in plain for node in nodes([condition]))
+    return fold([condition], visit)[0][1] if is_plain else ONE
 
 
 def _tighter(node: Expr, args: list[Interval]) -> Interval | None:

@@ -15,7 +15,8 @@ from crossreg.codegen.simd import WORD, Floats, Function, Mask, Words
 from crossreg.methods.gillespie import vector_random
 from crossreg.methods.gillespie.program import Program, running_sums
 from crossreg.methods.gillespie.thinning import WINDOW
-from crossreg.model.expression import TIME, Expr, names_in
+from crossreg.model.bounds import Interval, may_hold
+from crossreg.model.expression import TIME, Expr, name, names_in, number
 from crossreg.model.scale import MAX_COUNT
 
 
@@ -68,8 +69,27 @@ class StepWriter:
                 in_reach &= floor.equals(0.0)
             with f.if_any(in_reach):
                 f.set_bits(alarms, self.lowest(column, end[column]) <= floor)
-        if self.program.triggers or self.program.stops:
-            f.set_bits(alarms, self.any_condition_flips(triggered, time))
+        if self.program.triggers:
+            f.set_bits(alarms, self.any_trigger_flips(triggered, time))
+        for stop in self.program.stops:
+            # Most blocks start too far from a threshold to reach it.
+            (is_in_reach,) = self.evaluate([may_hold(stop, self.ranges_in_a_block())], start)
+            with f.if_any(~is_in_reach.equals(0.0)):
+                f.set_bits(alarms, self.ever_holds(stop))
+
+    def ranges_in_a_block(self) -> dict[Expr, Interval]:
+        """Of the counts, from those at its start."""
+        ranges = {}
+        for key, changes in zip(self.program.species, self.program.stoichiometry, strict=False):
+            down, up = (number(self.rows * end) for end in (min(0, *changes), max(0, *changes)))
+            ranges[name(key)] = name(key) + down, name(key) + up
+        return ranges
+
+    def ever_holds(self, condition: Expr) -> Mask:
+        def look(row: Any, found: list[Mask]) -> list[Mask]:
+            return [found[0] | ~self.evaluate([condition], self.load_row(row))[0].equals(0.0)]
+
+        return self.f.loop(self.rows + 1, [self.f.constant(0.0) < 0.0], look)[0]
 
     def step(self, row: Any, numbers: list[Floats], signs: Words, state: list[Floats]) -> list[Any]:
         """Record the state; return the sign bits of all rates so far, and the next state."""
@@ -106,14 +126,12 @@ class StepWriter:
 
         return self.f.loop(self.rows, [last], lower_it)[0]
 
-    def any_condition_flips(self, triggered: Any, time: Floats | None) -> Mask:
+    def any_trigger_flips(self, triggered: Any, time: Floats | None) -> Mask:
         def look(row: Any, flipped: list[Mask]) -> list[Mask]:
             own_time, *values = self.load_row(row)
             triggers = self.evaluate(self.program.triggers, [time or own_time, *values])
             for i, trigger in enumerate(triggers):
                 flipped = [flipped[0] | trigger.equals(0.0) ^ self.f.load(triggered, i).equals(0.0)]
-            for stop in self.evaluate(self.program.stops, [own_time, *values]):
-                flipped = [flipped[0] | ~stop.equals(0.0)]
             return flipped
 
         return self.f.loop(self.rows + 1, [self.f.constant(0.0) < 0.0], look)[0]
