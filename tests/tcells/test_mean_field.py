@@ -11,11 +11,11 @@ from crossreg.experiments.paper.perturbation import mean_field_threshold
 from crossreg.experiments.paper.phase_map import classify
 from crossreg.experiments.parameter_points import centres
 from crossreg.methods.fixed_points.search import degenerate_faces
-from crossreg.methods.ode.flow import flow
+from crossreg.methods.ode.flow import NO_BASIN, basins, flow, sample_flow
 from crossreg.tcells.borders import trace_borders
 from crossreg.tcells.fates import fates_by_basin
 from crossreg.tcells.phases import PhaseSurvey
-from crossreg.tcells.points import start_tolerant
+from crossreg.tcells.points import stable_points, start_tolerant
 from crossreg.tcells.published import has_published_rates
 from networks import fluctuation, network_of
 
@@ -234,3 +234,16 @@ def test_no_cell_on_or_beside_the_border_of_i_and_ii_is_called_iv(psi_e):
     survey = PhaseSurvey.over(cross_regulation(s=2, psi_e=psi_e), psi_r=psi_r[None])
     assert survey.phases()[[0, -1]].tolist() == ["I", "II"]
     assert set(survey.phases()) <= {"I", "II"}
+
+
+def test_a_state_on_a_cycle_is_given_up_early_and_a_slow_one_is_not(monkeypatch):
+    """Beside the border of phase I, where the responsive point attracts very slowly."""
+    network, stretches = cross_regulation(psi_r=2.2, psi_e=11), []
+    monkeypatch.setattr(
+        "crossreg.methods.ode.flow.sample_flow",
+        lambda *given: stretches.append(1) or sample_flow(*given),
+    )
+    attractors = stable_points(network)
+    assert basins(attractors, np.array([[500.0, 4000]])) == [NO_BASIN]
+    assert len(stretches) < 5
+    assert basins(attractors, np.array([[9950.0, 20]])) == [0]

@@ -32,14 +32,16 @@ def run(w: Work) -> int:
             state, end = w.paths[solution, sample], w.times[sample]
             for i in range(len(state)):
                 state[i] = w.paths[solution, sample - 1, i] * w.keep[0]
+            known = 0  # the first slope is the last one of the step before
             while time < end and steps <= w.max_steps and step > 0:
                 is_last = step >= end - time
                 taken = end - time if is_last else step
-                error = _try_step(w, w.constants[solution], state, time, taken)
+                error = _try_step(w, w.constants[solution], state, time, taken, known)
+                known = 1
                 if error <= 1:
                     time = end if is_last else time + taken
                     for i in range(len(state)):
-                        state[i] = w.point[1 + i]
+                        state[i], w.slopes[0, i] = w.point[1 + i], w.slopes[6, i]
                 if error > 1 or not is_last:
                     step = taken * min(5.0, max(0.2, 0.9 * error**-0.2))
                 steps += 1
@@ -50,9 +52,11 @@ def run(w: Work) -> int:
 
 
 @kernel
-def _try_step(w: Work, constants: np.ndarray, state: np.ndarray, time: float, step: float) -> float:
+def _try_step(
+    w: Work, constants: np.ndarray, state: np.ndarray, time: float, step: float, known: int
+) -> float:
     """Leave the new state in `w.point`, and return its error in units of the tolerance."""
-    for stage in range(7):
+    for stage in range(known, 7):
         w.point[0] = time + _NODES[stage] * step
         for i in range(len(state)):
             slope = 0.0

@@ -15,6 +15,7 @@ from crossreg.model.network import Network, Overrides
 NO_BASIN, TOO_STIFF = -1, -2
 # A state has arrived once it is this close to an attractor, relative to the counts there.
 _ARRIVED = 1e-3
+_SAMPLES = 1000
 
 
 def flow(
@@ -61,8 +62,8 @@ def sample_flow(
 def basins(attractors: Sequence[Linearisation], states: np.ndarray) -> np.ndarray:
     """Which stable fixed point each state [run, species] flows to, or NO_BASIN, or TOO_STIFF.
 
-    A state has none if it has not arrived after 60 of the slowest relaxation times: it is on its
-    way to a cycle, or on a face that holds no attractor.
+    A state has none if it is on a cycle, or has not arrived after 60 of the slowest relaxation
+    times: it is then on its way to a cycle, or on a face that holds no attractor.
     """
     targets = np.array([point.state for point in attractors])
     relaxation = max(-1 / point.eigenvalues[0].real for point in attractors)
@@ -70,13 +71,32 @@ def basins(attractors: Sequence[Linearisation], states: np.ndarray) -> np.ndarra
     fastest = max(np.abs(point.eigenvalues).max() for point in attractors)
     stretch = min(3 * relaxation, 1e4 / fastest)
     result, pending = np.full(len(states), NO_BASIN), np.arange(len(states))
-    for _ in range(20):
-        states = flow(attractors[0].network, states, stretch)
+    for earlier in range(20):
+        # Looking for cycles takes samples, which pays only where a stretch has many steps anyway.
+        samples = _SAMPLES if earlier and stretch * fastest > _SAMPLES / 10 else 2
+        times, on_a_cycle = np.linspace(0, stretch, samples), np.zeros(len(states), bool)
+        at_a_time, states = 2**20 // samples, states.astype(np.float64)
+        for part in (slice(i, i + at_a_time) for i in range(0, len(states), at_a_time)):
+            paths = sample_flow(attractors[0].network, states[part], times)
+            states[part], on_a_cycle[part] = paths[:, -1], _repeats(paths)
         near = np.all(np.abs(states[:, None] - targets) <= _ARRIVED * (targets + 1), axis=2)
         arrived, failed = near.any(axis=1), np.isnan(states[:, 0])
         result[pending[arrived]] = near.argmax(axis=1)[arrived]
         result[pending[failed]] = TOO_STIFF
-        pending, states = pending[~arrived & ~failed], states[~arrived & ~failed]
+        goes_on = ~arrived & ~failed & ~on_a_cycle
+        pending, states = pending[goes_on], states[goes_on]
         if not len(pending):
             break
     return result
+
+
+def _repeats(paths: np.ndarray) -> np.ndarray:
+    """Whether a wide swing has the same ends in both halves of a path [run, time, species].
+
+    On the way to a fixed point, it would have shrunk by far more in that time.
+    """
+    with np.errstate(all="ignore"):
+        halves = np.array_split(np.log(paths), 2, axis=1)
+        first, second = (np.array([half.min(axis=1), half.max(axis=1)]) for half in halves)
+        width = second[1] - second[0]
+        return np.asarray(np.all((np.abs(second - first) < 2e-3 * width) & (width > 0.1), (0, 2)))
