@@ -69,7 +69,7 @@ def test_forcing_switches_runs_only_near_resonance():
 @pytest.mark.parametrize(("kicks", "fate"), [(0, "tolerant"), (1, "responsive"), (200, "extinct")])
 def test_strong_kicks_have_three_outcomes(kicks, fate):
     """Alone, E grows at the rate 4.5, so it is lost once a kick takes more than e^(4.5 T)."""
-    counts = perturbation.count_outcomes("x", at(1, 5.5), SAMPLER, 0.2, 50, kicks, [0, 16])
+    counts = perturbation.count_outcomes("x", at(1, 5.5), SAMPLER, 0.2, 50, [kicks], [0, 16])
     assert counts[fate] == 16
 
 

@@ -34,7 +34,7 @@ def test_a_killed_run_resumes_and_keeps_its_chunks(fresh, finished):
     assert "another run of the workflow is using it" in second.stdout
 
     written = done[0].stat().st_mtime_ns
-    assert jobs_in(fresh.run(TABLE))["simulate_perturbation"] < 4
+    assert jobs_in(fresh.run(TABLE))["simulate_perturbation"] < 3
     assert done[0].stat().st_mtime_ns == written
     assert_same_table(fresh.table("perturbation"), finished.table("perturbation"), rtol=0)
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from crossreg.experiments.task import add_up, batches
-from crossreg.methods.gillespie.ensemble import Ensemble
 from crossreg.methods.intervals import wilson
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns
@@ -20,12 +19,12 @@ def require_bistable(network: Network) -> None:
 
 
 def tally_fates(
-    network: Network, runs: list[int], run_batch: Callable[[range], Ensemble]
+    network: Network, runs: list[int], final_states: Callable[[range], np.ndarray]
 ) -> Columns:
     """How many of the span of runs end in each of the network's basins."""
     attractors = stable_points(network)
     return add_up(
-        columns(**count_fates(fates_by_basin(network, run_batch(batch).final, attractors)))
+        columns(**count_fates(fates_by_basin(network, final_states(batch), attractors)))
         for batch in batches(runs)
     )
 

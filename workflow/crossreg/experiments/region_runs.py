@@ -12,6 +12,7 @@ from crossreg.methods.ode.flow import flow, sample_flow
 from crossreg.methods.ode.oscillation import upswings
 from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
+from crossreg.tcells.early_fates import deciding_states
 from crossreg.tcells.fates import fates_by_basin
 from crossreg.tcells.phases import RESPONSIVE, TOLERANT, phase_of
 from crossreg.tcells.points import central_point, stable_point, start_tolerant
@@ -111,8 +112,8 @@ def force(
                 network.with_forcing("a", amplitude, fraction * omega[i]) if fraction else network
             )
             labels = stream("regions", network, amplitude, fraction)
-            result = simulate(forced, t_end=duration, **sampler, runs=runs, stream=labels)
-            responsive[j, i] = np.sum(fates_by_basin(network, result.final) == RESPONSIVE)
+            final = deciding_states(forced, duration, **sampler, runs=runs, stream=labels)
+            responsive[j, i] = np.sum(fates_by_basin(network, final) == RESPONSIVE)
     table = columns(psi_r=chosen[:, 0], psi_e=chosen[:, 1], omega=omega, runs=runs)
     return table | dict(zip(_WAVES, responsive, strict=True))
 

@@ -21,10 +21,10 @@ from crossreg.experiments.setup import (
 )
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, add_up_runs, batches, spans
 from crossreg.experiments.values import Positive, Several
-from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.lna import Linearisation
 from crossreg.methods.survey import THEORIES
 from crossreg.table import Columns, Table, columns, concatenate
+from crossreg.tcells.early_fates import deciding_states
 from crossreg.tcells.fates import STIFF, UNSETTLED, fates_by_basin
 from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, TOLERANT, PhaseSurvey
 
@@ -119,9 +119,8 @@ def _count_cell(
     psi = {key: float(values[centre]) for key, values in roots.overrides.items()}
     # Rounding must not remove a species that the point has.
     network = survey.network.with_parameters(**psi).starting_at(roots.states[centre].clip(min=1))
-    final = simulate(
-        network, t_end=horizon, **sampler, runs=runs, stream=stream("fate_map", network, size)
-    ).final
+    labels = stream("fate_map", network, size)
+    final = deciding_states(network, horizon, **sampler, runs=runs, stream=labels)
     extinct = final[:, network.species_index("E")] == 0
     responsive = ~extinct & (final[:, network.species_index("R")] == 0)
     stable = survey.stable() & (roots.cell == roots.cell[centre])

@@ -1,7 +1,7 @@
 """Switching a tolerant clone by forcing the number of APCs: a(t) = a (1 + ε sin ωt)."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, add_up_runs, spans
 from crossreg.experiments.values import SET, Fraction, Positive, Several
-from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import AMPLITUDE, OMEGA
 from crossreg.table import Columns, columns, concatenate
+from crossreg.tcells.early_fates import deciding_states
 from crossreg.tcells.fates import STIFF, fates_by_basin
 from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import stable_point, stable_points, start_tolerant
@@ -21,6 +21,9 @@ from crossreg.tcells.points import stable_point, stable_points, start_tolerant
 # Near the threshold the forced mean field is chaotic, and a larger amplitude may fail to switch.
 # So every step is tried, a batch at a time.
 _AMPLITUDE_STEP, _BATCH = 0.002, 25
+# Frequencies share a job up to this much simulated time, which takes a few seconds to compute.
+_TIME_IN_A_JOB = 3.2e5
+_COST_OF_TIME = 2  # in the rates, for an event
 
 
 class Settings(Runs, Point, Experiment):
@@ -45,23 +48,33 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
     between = np.geomspace(min(settings.omegas), max(settings.omegas), settings.mean_field_points)
     omegas = sorted({*settings.omegas, *(float(f"{omega:.4g}") for omega in between)})
     cost = partial(Cost, other_seconds=4e-4 * len(omegas) * settings.duration)
+    runs = min(settings.runs, settings.runs_per_job)
+    at_a_time, rising = (
+        max(1, int(_TIME_IN_A_JOB / (runs * settings.duration))),
+        sorted(settings.omegas),
+    )
     waves = [
-        (omega, size) for size in sorted(settings.amplitudes) for omega in sorted(settings.omegas)
+        (rising[slice(*span)], size)
+        for size in sorted(settings.amplitudes)
+        for span in spans(len(rising), at_a_time)
     ]
     return [Task("mean_field", find_thresholds, {**shared, "omegas": omegas}, cost)] + [
         Task(
-            f"omega{omega:g}_amplitude{size:g}_runs{start}-{stop}",
-            count_outcomes,
+            f"omega{group[0]:g}_amplitude{size:g}_runs{start}-{stop}",
+            count_waves,
             {
                 **shared,
                 "sampler": setup.sampler,
-                "omega": omega,
+                "omegas": group,
                 "amplitude": size,
                 "runs": [start, stop],
             },
-            simulation_cost(setup.model(settings), (stop - start) * settings.duration * (1 + size)),
+            simulation_cost(
+                setup.model(settings),
+                len(group) * (stop - start) * settings.duration * (_COST_OF_TIME + size),
+            ),
         )
-        for omega, size in [(0.0, 0.0), *waves]
+        for group, size in [([0.0], 0.0), *waves]
         for start, stop in spans(settings.runs, settings.runs_per_job)
     ]
 
@@ -70,11 +83,15 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     chunks = iter(chunks)
     _, mean_field = next(chunks)
     rows = [
-        columns(omega=wave["omega"], amplitude=wave["amplitude"], **switching_columns(counts))
+        columns(omega=wave["omegas"], amplitude=wave["amplitude"], **switching_columns(counts))
         for wave, counts in add_up_runs(chunks)
     ]
     lna = _lna_spectrum(setup.model(settings), min(settings.omegas), max(settings.omegas))
     return {"": concatenate(rows), "mean_field": mean_field, "lna": lna}
+
+
+def count_waves(omegas: list[float], **wave: Any) -> Columns:
+    return concatenate(count_outcomes(omega=omega, **wave) for omega in omegas)
 
 
 def count_outcomes(
@@ -86,7 +103,7 @@ def count_outcomes(
     return tally_fates(
         network,
         runs,
-        lambda batch: simulate(forced, t_end=duration, **sampler, runs=batch, stream=labels),
+        lambda batch: deciding_states(forced, duration, **sampler, runs=batch, stream=labels),
     )
 
 

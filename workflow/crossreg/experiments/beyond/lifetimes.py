@@ -28,6 +28,8 @@ from crossreg.tcells.phases import phase_of
 from crossreg.tcells.points import start_tolerant
 
 _EXTRAPOLATED = ("size", "cells", "slope", "slope_before", "log10_time", "log10_time_before")
+# Up to here, a solution takes about as long as starting a job for it.
+_SIZE_THAT_SHARES_A_JOB = 0.2
 
 
 class Settings(exact.Solver, Runs, Experiment):
@@ -58,26 +60,28 @@ def check(settings: Settings, setup: Setup) -> None:
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
     models = [setup.model(point) for point in settings.points]
+    sizes = sorted(settings.exact_sizes)
+    small = [size for size in sizes if size <= _SIZE_THAT_SHARES_A_JOB]
     solutions = [
         Task(
-            f"exact{size:g}",
+            f"exact{group[-1]:g}",
             solve_exactly,
-            {"model": model, "size": size, **settings.limits()},
-            partial(exact.cost_of, resized(model, size), settings),
+            {"model": model, "sizes": group, **settings.limits()},
+            partial(exact.cost_of, resized(model, group[-1]), settings, len(group)),
         )
         for model in models
-        for size in sorted(settings.exact_sizes)
+        for group in filter(None, [small, *([size] for size in sizes[len(small) :])])
     ]
     shared = {"sampler": setup.sampler, **settings.model_dump(include={"horizon", "probe_runs"})}
+    duration = len(settings.sizes) * settings.horizon
     return solutions + [
         Task(
-            f"size{size:g}_runs{start}-{stop}",
-            sum_lifetimes,
-            {**shared, "model": model, "size": size, "runs": [start, stop]},
-            simulation_cost(model, (stop - start + settings.probe_runs) * settings.horizon),
+            f"runs{start}-{stop}",
+            simulate_sizes,
+            {**shared, "model": model, "sizes": sorted(settings.sizes), "runs": [start, stop]},
+            simulation_cost(model, (stop - start + settings.probe_runs) * duration),
         )
         for model in models
-        for size in sorted(settings.sizes)
         for start, stop in spans(settings.runs, settings.runs_per_job)
     ]
 
@@ -89,14 +93,11 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         for task, result in listed
         if task.function is solve_exactly
     ]
-    simulated = [
-        columns(
-            **_describe(arguments),
-            horizon=settings.horizon / arguments["size"],
-            **_estimate(sums, settings.horizon / arguments["size"]),
-        )
-        for arguments, sums in add_up_runs(c for c in listed if c[0].function is sum_lifetimes)
-    ]
+    simulated = []
+    for arguments, sums in add_up_runs(c for c in listed if c[0].function is simulate_sizes):
+        horizons = settings.horizon / np.array(arguments["sizes"])
+        rows = (_estimate(Table(sums).select([i]).columns, end) for i, end in enumerate(horizons))
+        simulated.append(columns(**_describe(arguments), horizon=horizons, **concatenate(rows)))
     table = Table(concatenate(solved))
     lines = [
         _extrapolate(rows, settings.extrapolated_size) for rows in table.groups("psi_r", "psi_e")
@@ -108,8 +109,12 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     }
 
 
-def solve_exactly(model: Model, size: float, **limits: Any) -> Columns:
-    return exact.solve(_clone(model, size), **limits, decay=True)
+def solve_exactly(model: Model, sizes: list[float], **limits: Any) -> Columns:
+    return concatenate(exact.solve(_clone(model, size), **limits, decay=True) for size in sizes)
+
+
+def simulate_sizes(model: Model, sizes: list[float], **options: Any) -> Columns:
+    return concatenate(sum_lifetimes(model, size, **options) for size in sizes)
 
 
 def sum_lifetimes(
@@ -181,10 +186,10 @@ def _extrapolate(rows: Table, largest: float) -> Columns:
 
 
 def _describe(arguments: dict[str, Any]) -> dict[str, Any]:
-    model, size = arguments["model"], arguments["size"]
+    model, sizes = arguments["model"], arguments["sizes"]
     psi = {key: model["parameters"][key] for key in ("psi_r", "psi_e")}
-    cells = int(_clone(model, size).initial_state.sum())
-    return {**psi, "phase": phase_of(build(model)), "size": size, "cells": cells}
+    cells = [int(_clone(model, size).initial_state.sum()) for size in sizes]
+    return {**psi, "phase": phase_of(build(model)), "size": sizes, "cells": cells}
 
 
 def _clone(model: Model, size: float) -> Network:

@@ -1,6 +1,7 @@
 """The probability that periodic kicks switch a tolerant clone (Figure 9)."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Annotated, Self
 
 import numpy as np
@@ -19,6 +20,9 @@ from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.fates import STIFF, fates_by_basin
 from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import stable_points, start_tolerant
+
+# Points share a job up to this much simulated time, which takes a few seconds to compute.
+_TIME_IN_A_JOB = 8e5
 
 
 class Sweep(Section):
@@ -58,15 +62,20 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
     }
     return [
         Task(
-            f"duration{sweep.duration:g}_kicks{kicks}_runs{start}-{stop}",
+            f"duration{sweep.duration:g}_kicks{kicks[0]}-{kicks[-1]}_runs{start}-{stop}",
             count_outcomes,
             {**shared, "duration": sweep.duration, "kicks": kicks, "runs": [start, stop]},
-            simulation_cost(model, (stop - start) * sweep.duration, kicks),
+            simulation_cost(model, len(kicks) * (stop - start) * sweep.duration, kicks[-1]),
         )
         for sweep in settings.sweeps
-        for kicks in sorted(sweep.kicks)
+        for kicks in _sharing_a_job(sweep, min(settings.runs, settings.runs_per_job))
         for start, stop in spans(settings.runs, settings.runs_per_job)
     ]
+
+
+def _sharing_a_job(sweep: Sweep, runs: int) -> list[list[int]]:
+    size = max(1, int(_TIME_IN_A_JOB / (runs * sweep.duration)))
+    return [sorted(sweep.kicks)[slice(*span)] for span in spans(len(sweep.kicks), size)]
 
 
 def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
@@ -95,19 +104,20 @@ def count_outcomes(
     sampler: Sampler,
     keep: float,
     duration: float,
-    kicks: int,
+    kicks: list[int],
     runs: list[int],
 ) -> Columns:
+    """A row for each number of kicks."""
     network = start_tolerant(build(model))
-    schedule = [Kick(duration * i / kicks, keep) for i in range(kicks)]
-    labels = stream(experiment, network, keep, duration, kicks)
-    return tally_fates(
-        network,
-        runs,
-        lambda batch: simulate(
+
+    def final_states(count: int, batch: range) -> np.ndarray:
+        schedule = [Kick(duration * i / count, keep) for i in range(count)]
+        labels = stream(experiment, network, keep, duration, count)
+        return simulate(
             network, t_end=duration, **sampler, runs=batch, kicks=schedule, stream=labels
-        ),
-    )
+        ).final
+
+    return concatenate(tally_fates(network, runs, partial(final_states, n)) for n in kicks)
 
 
 def mean_field_threshold(network: Network, duration: float, keep: float, limit: int) -> float:
