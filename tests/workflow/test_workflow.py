@@ -158,3 +158,13 @@ def test_a_run_shows_its_progress_and_ends_with_the_report(finished):
     assert len(lines) < 80
     assert sum(bool(re.search(r" \d+ of \d+ jobs  \w+$", line)) for line in lines) == 50
     assert "The report is results/report.html." in lines[-5:]
+
+
+def test_the_papers_figures_come_first_and_one_line_says_so(finished):
+    printed = (finished.root / "printed.txt").read_text()
+    assert printed.count("The paper's figures are ready in results/figures/. The rest is") == 1
+    log = max((finished.root / ".snakemake/log").iterdir(), key=lambda path: path.stat().st_size)
+    started = re.findall(r"^(?:local)?rule (\w+):", log.read_text(), re.MULTILINE)
+    last = max(index for index, rule in enumerate(started) if rule.startswith("draw_fig"))
+    assert not [rule for rule in started[:last] if rule.startswith("draw_extra")]
+    assert started.index("gather_lifetimes") > last

@@ -226,7 +226,6 @@ use rule compute from lifetimes as compute_lifetimes with:
     """Solve and simulate how long tolerance lasts, with jobs for each parameter point and clone size."""
     output:
         chunk="results/chunks/lifetimes/{task}.parquet",
-    priority: 1
 
 
 use rule gather from lifetimes as gather_lifetimes with:
@@ -266,7 +265,6 @@ use rule compute from fate_map as simulate_fate_map with:
     """Simulate tolerant clones all over the map, with a job for each size, band of rows and chunk of runs."""
     output:
         chunk="results/chunks/fate_map/{task}.parquet",
-    priority: 1
 
 
 use rule gather from fate_map as gather_fate_map with:

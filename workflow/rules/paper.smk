@@ -41,7 +41,6 @@ use rule compute from phase_map as classify_phase_map with:
     """Find the phase of each cell of the map, with a job for each band of rows and one for the borders."""
     output:
         chunk="results/chunks/phase_map/{task}.parquet",
-    priority: 2  # the maps need no simulator, which may still be compiling
 
 
 use rule gather from phase_map as gather_phase_map with:
@@ -63,7 +62,6 @@ use rule compute from phase_map_wide as classify_phase_map_wide with:
     """Find the phases over a wider range of division rates, with a job for each band of rows."""
     output:
         chunk="results/chunks/phase_map_wide/{task}.parquet",
-    priority: 2
 
 
 use rule gather from phase_map_wide as gather_phase_map_wide with:
@@ -218,7 +216,6 @@ use rule compute from escape as simulate_escape with:
     """Simulate tolerant clones until a cell type dies out, with a job for each chunk of runs."""
     output:
         chunk="results/chunks/escape/{task}.parquet",
-    priority: 1  # a long job that came last would leave cores idle
 
 
 use rule gather from escape as gather_escape with:

@@ -20,6 +20,7 @@ class LogHandler(LogHandlerBase):
     writes_to_file = has_filter = has_formatter = needs_rulegraph = False
     # Whether Snakemake set out to run jobs, and has reported no error.
     is_going_well = False
+    figures = "results/figures"  # as the user would type it
 
     def __post_init__(self) -> None:
         told = self.common_settings
@@ -29,6 +30,7 @@ class LogHandler(LogHandlerBase):
         self.started = self.shown_at = time.monotonic()
         self.rules: dict[int, str] = {}  # by job
         self.latest, self.lines = "", 0
+        self.undrawn: set[str] = set()  # the rules of the paper's figures
         # While jobs run on this machine, Snakemake's remarks are only about scheduling them.
         self.is_busy = self.is_on_cluster = False
 
@@ -50,10 +52,19 @@ class LogHandler(LogHandlerBase):
             case LogEvent.RESOURCES_INFO:
                 self.is_on_cluster |= "nodes" in fields
                 self.is_busy = True
+            case LogEvent.RUN_INFO:
+                rules = set(fields["stats"])
+                # The target `paper` has no rest to speak of.
+                if "write_report" in rules:
+                    self.undrawn = {rule for rule in rules if rule.startswith("draw_fig")}
             case LogEvent.JOB_INFO:
                 self.rules[fields["jobid"]] = fields["rule_name"]
             case LogEvent.JOB_FINISHED:
                 self.latest = self.rules.get(fields["job_id"], self.latest)
+                if self.undrawn == {self.latest}:
+                    text = f"The paper's figures are ready in {self.figures}/."
+                    print(f"{text} The rest is still running.", file=self.stream, flush=True)
+                self.undrawn.discard(self.latest)
             case LogEvent.PROGRESS:
                 self.is_busy = fields["done"] < fields["total"]
                 self._show_progress(fields["done"], fields["total"])

@@ -46,7 +46,9 @@ class Messages:
                 f"This run started in {here.relative_to(ROOT)}/, a subfolder of the checkout, so "
                 f"its results go to {here / results}/. For those of the checkout, run from {ROOT}."
             )
-        atexit.register(self._close, here / results, here / results if is_elsewhere else results)
+        shown = here / results if is_elsewhere else results
+        LogHandler.figures = str(shown / "figures")
+        atexit.register(self._close, here / results, shown)
 
     def _close(self, results: Path, shown: Path) -> None:
         if self.has_stopped or not (self.has_succeeded or LogHandler.is_going_well):

@@ -11,6 +11,7 @@ rule compute:
         f"results/logs/{STAGE.name}/{{task}}.log",
     benchmark:
         f"results/benchmarks/{STAGE.name}/{{task}}.tsv"
+    priority: STAGE.task_priority
     group:
         STAGE.task_group
     conda:
@@ -33,6 +34,7 @@ rule gather:
         f"{STAGE.run.folder}/logs/{STAGE.rule_name}.log",
     benchmark:
         f"{STAGE.run.folder}/benchmarks/{STAGE.rule_name}.tsv"
+    priority: STAGE.priority
     conda:
         ENVIRONMENT
     resources:

@@ -13,6 +13,7 @@ rule draw:
         f"{STAGE.run.folder}/logs/{STAGE.rule_name}.log",
     benchmark:
         f"{STAGE.run.folder}/benchmarks/{STAGE.rule_name}.tsv"
+    priority: STAGE.priority
     conda:
         ENVIRONMENT
     resources:

@@ -17,13 +17,13 @@ from crossreg.adapting.guide import Absent
 from crossreg.errors import inside
 from crossreg.experiments.task import Task
 from crossreg.io.atomic import atomic_path
-from crossreg.pipeline import freshness, planning, warm_up
+from crossreg.pipeline import freshness, planning, priorities, warm_up
 from crossreg.pipeline.fingerprint import CHANGED
 from crossreg.pipeline.messages import stop, stopping_on_error
 from crossreg.pipeline.planning import JOB_MEMORY_MB, seconds_of
 from crossreg.pipeline.stages import on_nodes
 from crossreg.pipeline.stages.stage import Run, TableStage, command_for, minutes
-from crossreg.pipeline.tasks import Planned, task_code, task_fingerprint
+from crossreg.pipeline.tasks import EXPERIMENTS, Planned, task_code, task_fingerprint
 
 _SHORT_SECONDS = 60
 # On a SLURM node, two processes of Snakemake run beside a job.
@@ -142,6 +142,7 @@ class Experiment:
         self.gatherings = {
             scenario: Gathering(run, name, (), scenario, on_request) for scenario in run.configured
         }
+        self.priority = priorities.of_gathering(EXPERIMENTS[name])
         self.known_tasks: dict[str, Task] = {}
 
     def _gathering(self, wildcards: Any) -> Gathering:
@@ -207,6 +208,16 @@ class Experiment:
             "code": task_code(task).to_json(),
         }
         return json.dumps(described, sort_keys=True)
+
+    def task_priority(self, wildcards: Any) -> float:
+        cost = self._task(wildcards).cost()
+        return priorities.of_task(EXPERIMENTS[self.name], cost, wildcards.task in self._longest)
+
+    @cached_property
+    def _longest(self) -> set[str]:
+        """Of the tasks of each function."""
+        rising = sorted(self.known_tasks.items(), key=lambda item: seconds_of(item[1].cost()))
+        return set({task.function: name for name, task in rising}.values())
 
     def task_group(self, wildcards: Any) -> str | None:
         """On a cluster, short tasks share a submission."""

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from crossreg.locations import CAPTIONS, PACKAGE
+from crossreg.pipeline import priorities
 from crossreg.pipeline.fingerprint import Code, fingerprint
 from crossreg.pipeline.planning import DRAWING_MEMORY_MB, is_for_own_model
 from crossreg.pipeline.stages.comparison import Comparison
@@ -62,6 +63,10 @@ class Figure(Reader):
     @cached_property
     def tables(self) -> dict[str, str]:
         return {name: path for name, path in self.rule.input.items() if name != "marker"}
+
+    @property
+    def priority(self) -> float:
+        return priorities.of_drawing(self.modules[0])
 
     @property
     def caption(self) -> Path:
