@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint verify bench bench-lifetime bench-pipeline lock reference findings graph clean
+.PHONY: all env test lint verify bench bench-lifetime bench-pipeline bench-against lock reference findings graph clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -47,6 +47,10 @@ bench-lifetime: env
 
 bench-pipeline: env
 	$(BIN)/python -m benchmarks.pipeline
+
+# Beside an earlier commit; COMMIT=... names another one.
+bench-against: env
+	$(BIN)/python -m benchmarks.against $(COMMIT)
 
 # The pinned versions of these have no wheel for Intel Macs, or do not fit one that has.
 NOT_ON_INTEL_MACS := llvmlite|numba|numpy

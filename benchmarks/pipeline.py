@@ -36,13 +36,17 @@ def snakemake(folder: Path, *words: str) -> tuple[float, float]:
     return timed(folder, "snakemake", "--snakefile", str(SNAKEFILE), *words)
 
 
+def stage_of(benchmark: Path) -> str:
+    is_task = benchmark.parent.name != "benchmarks"
+    return benchmark.parent.name if is_task else benchmark.stem.split("_")[0]
+
+
 def jobs(folder: Path) -> list[tuple[str, float, float]]:
     """The stage, seconds and megabytes of each job."""
     found = []
     for path in (folder / "results/benchmarks").rglob("*.tsv"):
         (row,) = csv.DictReader(path.read_text().splitlines(), delimiter="\t")
-        stage = path.stem.split("_")[0] if path.parent.name == "benchmarks" else path.parent.name
-        found.append((stage, float(row["s"]), float(row["max_rss"].replace("NA", "0"))))
+        found.append((stage_of(path), float(row["s"]), float(row["max_rss"].replace("NA", "0"))))
     return found
 
 
