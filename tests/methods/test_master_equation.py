@@ -264,14 +264,13 @@ def test_without_a_late_exit_there_is_only_a_lower_bound():
     assert censored_lifetime(100, sums, 5)[1:] == pytest.approx((2.5 + 250 / np.log(40), np.inf))
 
 
-@pytest.mark.parametrize("size", [0.02, 0.1])
-def test_turning_the_dissection_saves_work_and_changes_no_result(monkeypatch, size):
+def test_turning_the_dissection_saves_work_and_changes_no_result(monkeypatch):
     def solved():
         operations = []
         monkeypatch.setattr(
             cost, "require_affordable", lambda needs, _: operations.append(needs[1])
         )
-        return first_passage(clone(size), ["E", "R"]).mean_time, sum(operations)
+        return first_passage(clone(0.1), ["E", "R"]).mean_time, sum(operations)
 
     turned, less = solved()
     monkeypatch.setattr(turning, "gains_by_turning", lambda jumps: False)

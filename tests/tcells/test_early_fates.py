@@ -21,13 +21,14 @@ def test_the_fates_are_those_of_whole_runs(network):
     np.testing.assert_array_equal(fates_by_basin(CLONE, early), fates_by_basin(CLONE, whole.final))
 
 
+@pytest.mark.slow
 def test_the_bound_holds_by_the_master_equation(monkeypatch):
-    """With a bound that is large enough to be checked. Regulators regain half of their rest."""
+    """With a bound that is large enough to be checked. Tolerance would need 980 regulators."""
     monkeypatch.setattr(early_fates, "NEGLIGIBLE", 1e-3)
-    small = resized(cross_regulation(), 0.1)
+    small = resized(cross_regulation(), 0.4)
     least_e, most_r = sealed_response(small, 100)
     assert most_r > 0
-    ends = first_passage(small.with_initial(E=least_e, R=most_r), ["R", "E", "R >= 122"])
+    ends = first_passage(small.with_initial(E=least_e, R=most_r), ["R", "E", "R >= 490"])
     assert ends.exit_probability["R"] > 1 - 1e-3
 
 
