@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from crossreg.table import Columns
+
+P = TypeVar("P", int, float)
 
 
 class Cost(NamedTuple):
@@ -34,6 +36,12 @@ Tables = Mapping[str, Columns | Iterable[Columns]]
 def spans(total: int, size: int) -> list[list[int]]:
     """[start, stop] pairs that cover range(total). Raising the total leaves the full ones alone."""
     return [[start, min(start + size, total)] for start in range(0, total, size)]
+
+
+def sharing_jobs(points: Iterable[P], time_of_one: float, time_in_a_job: float) -> list[list[P]]:
+    """The points in rising order, as many to a job as fit into that much simulated time."""
+    rising, size = sorted(points), max(1, int(time_in_a_job / time_of_one))
+    return [rising[slice(*span)] for span in spans(len(rising), size)]
 
 
 def batches(span: list[int], size: int = 4096) -> Iterator[range]:

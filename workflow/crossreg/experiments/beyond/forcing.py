@@ -8,7 +8,7 @@ import numpy as np
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
-from crossreg.experiments.task import Chunks, Cost, Tables, Task, add_up_runs, spans
+from crossreg.experiments.task import Chunks, Cost, Tables, Task, add_up_runs, sharing_jobs, spans
 from crossreg.experiments.values import SET, Fraction, Positive, Several
 from crossreg.methods.ode.flow import flow
 from crossreg.model.network import AMPLITUDE, OMEGA
@@ -23,7 +23,7 @@ from crossreg.tcells.points import stable_point, stable_points, start_tolerant
 _AMPLITUDE_STEP, _BATCH = 0.002, 25
 # Frequencies share a job up to this much simulated time, which takes a few seconds to compute.
 _TIME_IN_A_JOB = 3.2e5
-_COST_OF_TIME = 2  # in the rates, for an event
+_COST_OF_TIME = 2  # an event counts as this many where the rates depend on time
 
 
 class Settings(Runs, Point, Experiment):
@@ -49,15 +49,8 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
     omegas = sorted({*settings.omegas, *(float(f"{omega:.4g}") for omega in between)})
     cost = partial(Cost, other_seconds=4e-4 * len(omegas) * settings.duration)
     runs = min(settings.runs, settings.runs_per_job)
-    at_a_time, rising = (
-        max(1, int(_TIME_IN_A_JOB / (runs * settings.duration))),
-        sorted(settings.omegas),
-    )
-    waves = [
-        (rising[slice(*span)], size)
-        for size in sorted(settings.amplitudes)
-        for span in spans(len(rising), at_a_time)
-    ]
+    groups = sharing_jobs(settings.omegas, runs * settings.duration, _TIME_IN_A_JOB)
+    waves = [(group, size) for size in sorted(settings.amplitudes) for group in groups]
     return [Task("mean_field", find_thresholds, {**shared, "omegas": omegas}, cost)] + [
         Task(
             f"omega{group[0]:g}_amplitude{size:g}_runs{start}-{stop}",

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from crossreg.experiments.outcomes import require_bistable, switching_columns, tally_fates
 from crossreg.experiments.settings import Experiment, Point, Runs
 from crossreg.experiments.setup import Model, Sampler, Setup, build, simulation_cost, stream
-from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, spans
+from crossreg.experiments.task import Chunks, Tables, Task, add_up_runs, sharing_jobs, spans
 from crossreg.experiments.values import SET, Count, Fraction, Positive, Section, Whole, distinct
 from crossreg.methods.gillespie.ensemble import simulate
 from crossreg.methods.gillespie.kicks import Kick
@@ -53,7 +53,7 @@ def check(settings: Settings, setup: Setup) -> None:
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
-    model = setup.model(settings)
+    model, runs = setup.model(settings), min(settings.runs, settings.runs_per_job)
     shared = {
         "experiment": setup.name,
         "model": model,
@@ -68,14 +68,9 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
             simulation_cost(model, len(kicks) * (stop - start) * sweep.duration, kicks[-1]),
         )
         for sweep in settings.sweeps
-        for kicks in _sharing_a_job(sweep, min(settings.runs, settings.runs_per_job))
+        for kicks in sharing_jobs(sweep.kicks, runs * sweep.duration, _TIME_IN_A_JOB)
         for start, stop in spans(settings.runs, settings.runs_per_job)
     ]
-
-
-def _sharing_a_job(sweep: Sweep, runs: int) -> list[list[int]]:
-    size = max(1, int(_TIME_IN_A_JOB / (runs * sweep.duration)))
-    return [sorted(sweep.kicks)[slice(*span)] for span in spans(len(sweep.kicks), size)]
 
 
 def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
