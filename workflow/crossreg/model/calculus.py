@@ -79,11 +79,25 @@ def _derivatives(roots: tuple[Expr, ...], variable: str) -> list[Expr]:
 def unroll_powers(roots: Sequence[Expr], constants: Mapping[str, float]) -> list[Expr]:
     """Turn powers whose exponent is a constant whole number into products, which vectorise."""
 
+    in_exponents = _names_in_exponents(tuple(roots)) & constants.keys()
+    exponents = tuple((key, float(constants[key])) for key in sorted(in_exponents))
+    return list(_unrolled(tuple(roots), frozenset(constants), exponents))
+
+
+@lru_cache(maxsize=32)
+def _names_in_exponents(roots: tuple[Expr, ...]) -> set[str]:
+    return names_in(node.args[1] for node in nodes(roots) if node.op == "pow")
+
+
+@lru_cache(maxsize=32)  # the points of a map differ in no exponent
+def _unrolled(
+    roots: tuple[Expr, ...], constants: frozenset[str], values: tuple[tuple[str, float], ...]
+) -> list[Expr]:
     def visit(node: Expr, args: list[Expr]) -> Expr:
-        if node.op == "pow" and names_in(args[1:]) <= constants.keys():
-            exponent = float(Evaluator(args[1:])(constants)[0])
+        if node.op == "pow" and names_in(args[1:]) <= constants:
+            exponent = float(Evaluator(args[1:])(dict(values))[0])
             is_whole = exponent.is_integer() and abs(exponent) <= LARGEST_UNROLLED_POWER
-            if is_whole and not names_in(args[:1]) <= constants.keys():
+            if is_whole and not names_in(args[:1]) <= constants:
                 product = repeated_product(args[0], abs(int(exponent)))
                 return product if exponent >= 0 else ONE / product
         return Expr(node.op, *args, leaf=node.leaf)

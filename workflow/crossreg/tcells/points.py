@@ -1,5 +1,7 @@
 """The fixed points that T-cell experiments start from."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from crossreg.errors import InputError, require_known
@@ -31,9 +33,10 @@ def fixed_points(network: Network, integrate: bool | None = None) -> list[Linear
     return checked_points(network) if integrate else searched_points(network)
 
 
-def points_of(network: Network) -> list[Linearisation]:
+@lru_cache(maxsize=8)
+def points_of(network: Network) -> tuple[Linearisation, ...]:
     """A variant of the paper's model has the search alone, as on the maps: planning repeats it."""
-    return fixed_points(network, integrate=not has_phases(network))
+    return tuple(fixed_points(network, integrate=not has_phases(network)))
 
 
 def stable_points(network: Network) -> list[Linearisation]:

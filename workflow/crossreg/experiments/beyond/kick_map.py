@@ -1,5 +1,6 @@
 """Where in phase III kicks give a threshold curve, under each reading of "80 percent"."""
 
+from contextlib import suppress
 from functools import cache, partial
 from typing import Annotated
 
@@ -101,24 +102,15 @@ def kick_tile(
     )
     x, y = np.meshgrid(across, up[slice(*rows)])
     phases = PhaseSurvey.over(network, psi_r=x, psi_e=y).phases()
-    return concatenate(
-        columns(
-            psi_r=psi[0],
-            psi_e=psi[1],
-            phase=phase,
-            keep=keep,
-            **_sweep(
-                at(network, psi) if phase == "III" else None,
-                keep,
-                duration,
-                threshold_limit,
-                sampler,
-                runs,
-            ),
-        )
-        for psi, phase in zip(zip(x.ravel(), y.ravel(), strict=True), phases, strict=True)
-        for keep in keeps
-    )
+    table = []
+    for psi, phase in zip(zip(x.ravel(), y.ravel(), strict=True), phases, strict=True):
+        start = None
+        with suppress(InputError):  # the clone rounds to no cell of a species
+            start = start_tolerant(at(network, psi)) if phase == "III" else None
+        for keep in keeps:
+            sweep = _sweep(start, keep, duration, threshold_limit, sampler, runs)
+            table.append(columns(psi_r=psi[0], psi_e=psi[1], phase=phase, keep=keep, **sweep))
+    return concatenate(table)
 
 
 def _box(network: Network, psi_r: list[float], psi_e: list[float]) -> np.ndarray:
@@ -133,14 +125,10 @@ def _box(network: Network, psi_r: list[float], psi_e: list[float]) -> np.ndarray
 
 
 def _sweep(
-    network: Network | None, keep: float, duration: float, limit: int, sampler: Sampler, runs: int
+    start: Network | None, keep: float, duration: float, limit: int, sampler: Sampler, runs: int
 ) -> Columns:
     """Runs under one kick, and under half, one less than and double the mean field's threshold."""
     threshold, counts = np.nan, dict.fromkeys(_COUNTS, 0)
-    try:
-        start = network and start_tolerant(network)
-    except InputError:  # the clone rounds to no cell of a species
-        start = None
     if start:
         threshold = mean_field_threshold(start, duration, keep, limit)
     if not (start and threshold >= 2):
