@@ -13,7 +13,7 @@ from crossreg.experiments.beyond import (
     lifetime_map,
     lifetimes,
 )
-from crossreg.experiments.beyond.cycle_map import cycles_of
+from crossreg.experiments.cycles import cycles_of
 from crossreg.experiments.paper import perturbation
 from crossreg.methods.ode.oscillation import mean_period
 from crossreg.table import Table, columns

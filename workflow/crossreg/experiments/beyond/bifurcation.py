@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from crossreg.experiments.beyond.cycle_map import cost_of_cycles, cycles_of
+from crossreg.experiments.cycles import cost_of_cycles, cycles_of
 from crossreg.experiments.outcomes import fraction_columns
 from crossreg.experiments.settings import PANELS, Experiment, Path, Runs
 from crossreg.experiments.setup import (
