@@ -11,7 +11,7 @@ module lifetime_map:
 
 
 use rule compute from lifetime_map as compute_lifetime_map with:
-    """Solve for the exact lifetime of tolerance over the map, with a job for every few cells."""
+    """Solve for the exact time until a clone loses a cell type, over the map, with a job for every few cells."""
     output:
         chunk="results/chunks/lifetime_map/{task}.parquet",
 

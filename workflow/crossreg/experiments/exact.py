@@ -1,4 +1,4 @@
-"""The exact lifetime of tolerance, as a row of a table."""
+"""The exact time until a clone loses its last regulator or effector, as a row of a table."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The exact lifetime of tolerance over ψ_r × ψ_e, and along the borders of the theories."""
+"""The exact time until R or E is lost, over ψ_r × ψ_e and along the borders of the theories."""
 
 from collections.abc import Iterator
 from functools import partial

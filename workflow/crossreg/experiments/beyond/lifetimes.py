@@ -1,4 +1,4 @@
-"""How long tolerance lasts and how it ends, against clone size: exactly, and simulated."""
+"""When a clone loses R or E, and which, against its size: exactly, and simulated."""
 
 from functools import partial
 from typing import Annotated, Any
@@ -33,7 +33,7 @@ _SIZE_THAT_SHARES_A_JOB = 0.2
 
 
 class Settings(exact.Solver, Runs, Experiment):
-    """The lifetime of tolerance against clone size."""
+    """The time until a clone loses its last regulator or effector, against its size."""
 
     points: Annotated[list[Point], *PANELS]
     """One column of the figure for each."""

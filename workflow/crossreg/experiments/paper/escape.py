@@ -1,4 +1,4 @@
-"""How long a clone stays at the tolerant point before E or R dies out (Figure 7)."""
+"""When a clone that starts tolerant responds, and when its E or R cells die out (Figure 7)."""
 
 import math
 
@@ -16,6 +16,7 @@ from crossreg.model.network import Network
 from crossreg.table import Columns, columns
 from crossreg.tcells.phases import phases_by_theory
 from crossreg.tcells.points import start_tolerant
+from crossreg.tcells.response import response_level, response_times
 
 _MOST_BINS = 100_000
 
@@ -24,11 +25,11 @@ class Settings(Runs, Point, Experiment):
     """The escapes from tolerance of Figure 7."""
 
     horizon: Positive
-    """Runs that are still tolerant at this time are censored."""
+    """Runs that still have both kinds of cell at this time are censored."""
     bin_width: Positive
-    """Width of a bin of escape times."""
+    """Width of a bin of the times at which runs respond, or lose a kind of cell."""
     aftermath: NonNegative
-    """How long run 0 is shown after its escape."""
+    """How long run 0 is shown after it has lost a kind of cell."""
     samples: Several
     """Samples of run 0."""
 
@@ -67,6 +68,8 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     surviving = runs - np.cumsum(sums["lost_r"] + sums["lost_e"])
     low, high = wilson(surviving, runs)
     mean, error = mean_and_error(runs, sums["time"].sum(), sums["time_squared"].sum())
+    responded, *powers = (sums[f"response_time_{n}"].sum() for n in range(3))
+    response, response_error = mean_and_error(responded, *powers)
     return {
         "run": run,
         "fixed_points": list_fixed_points(network),
@@ -78,6 +81,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
             survival=surviving / runs,
             survival_low=low,
             survival_high=high,
+            responded=sums["response_time_0"],
         ),
         "summary": columns(
             runs=runs,
@@ -87,6 +91,10 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
             mean_time=mean,
             mean_time_sem=error,
             **phases_by_theory(network),
+            response_level=response_level(network),
+            responded=responded,
+            mean_response_time=response,
+            mean_response_time_sem=response_error,
         ),
     }
 
@@ -107,7 +115,14 @@ def count_escapes(
     def histograms(batch: range) -> Columns:
         result = _first_passage(network, sampler, horizon, batch)
         time, has_e = result.end_time, result.final[:, network.species_index("E")] > 0
+        # The same runs again, since a run can stop only once.
+        labels = stream("escape", network)
+        onset = response_times(network, batch, t_end=horizon, **sampler, stream=labels)
+        onset = onset[np.isfinite(onset)]
         return {
+            "response_time_0": np.histogram(onset, edges)[0],
+            "response_time_1": np.histogram(onset, edges, weights=onset)[0],
+            "response_time_2": np.histogram(onset, edges, weights=onset**2)[0],
             "lost_r": np.histogram(time[result.stopped & has_e], edges)[0],
             "lost_e": np.histogram(time[~has_e], edges)[0],
             "time": np.histogram(time, edges, weights=time)[0],

@@ -1,4 +1,4 @@
-"""The exact lifetime of tolerance and the way it ends, under the borders of the theories."""
+"""The exact time until a cell type is lost, and which it is, under the borders of the theories."""
 
 from typing import Any
 
@@ -39,7 +39,7 @@ def draw(
     ends = LinearSegmentedColormap.from_list("end", ["#BBBBBB", "white", style.FATES["responsive"]])
     handles: list[Any] = []
     shown: list[tuple[str, Any, Normalize, str, str]] = [
-        ("mean_time", blues, norm, "lifetime of tolerance", "mean lifetime in $t$"),
+        ("mean_time", blues, norm, "time until R or E is lost", "mean time $t$"),
         (
             "p_lost_r",
             ends,
@@ -78,7 +78,7 @@ def _draw_along_borders(axes: Axes, borders: DataFrame, scores: DataFrame) -> No
     for side, look in _SIDES.items():
         keys.append(Line2D([], [], color=style.MUTED, label=f"at {side} {style.PSI_R}", **look))
     axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
-    axes.set(xlabel=style.PSI_E, ylabel="mean lifetime in $t$")
+    axes.set(xlabel=style.PSI_E, ylabel="mean time until R or E is lost")
     if scores["points"].any():
         axes.set_yscale("log")
     style.title(axes, 2, "along each theory's border of stable tolerance")

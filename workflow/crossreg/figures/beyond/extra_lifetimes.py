@@ -1,4 +1,4 @@
-"""The lifetime of tolerance and the way it ends, against clone size."""
+"""The time until a clone loses a cell type, and which it loses, against clone size."""
 
 from typing import Any
 
@@ -46,7 +46,7 @@ def draw(
         time.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         ending.set_xlabel("clone size, $E^* + R^*$")
         style.title(time, index, f"{psi['phase']}: [{psi['psi_r']:g}, {psi['psi_e']:g}]")
-    labels = ["log$_{10}$ of the mean lifetime in $t$", "runs / exact", "fraction of endings"]
+    labels = ["log$_{10}$ mean time to lose R or E", "runs / exact", "fraction of endings"]
     for panel, label in zip(axes[:: len(points)], labels, strict=True):
         panel.set_ylabel(label)
     style.legend_below(figure, 3)

@@ -1,11 +1,16 @@
 """Figure 7: a run that leaves the tolerant point, and when runs do."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from pandas import DataFrame
+from pandas import DataFrame, Series
 
 from crossreg.figures import style
 from crossreg.figures.trajectories import run_with_levels
+
+_ONSET = style.SERIES[0]
 
 
 def draw(
@@ -23,30 +28,44 @@ def draw(
         f"run 0 at {style.point_label(escape_run.attrs['settings'])}, phase {summary['phase']}",
     )
 
-    escapes = escape_times["lost_r"] + escape_times["lost_e"]
-    bins = escape_times.head(
-        len(escapes) if summary["censored"] else np.flatnonzero(escapes).max() + 1
-    )
+    if np.isfinite(level := summary["response_level"]):
+        level /= escape_run.attrs["settings"]["omega_e"]
+        run.axhline(
+            level, color=_ONSET, lw=0.8, ls="-.", label="a response: half of the upper $e^*$"
+        )
+    _draw_times(histogram, escape_times, summary)
+    style.title(histogram, 1, f"{summary['runs']} runs")
+    style.legend_below(figure, 5, run.get_legend_handles_labels()[0])
+    return figure
+
+
+def _draw_times(axes: Axes, times: DataFrame, summary: Series) -> None:
+    losses = times["lost_r"] + times["lost_e"]
+    filled = np.flatnonzero(losses + times["responded"])
+    bins = times.head(len(times) if summary["censored"] else filled.max() + 1)
     edges = np.append(bins["time_from"], bins["time_to"].iloc[-1])
     lost_r, total = bins["lost_r"], bins["lost_r"] + bins["lost_e"]
+
+    def mark(counts: Series, key: str, words: str, colour: str) -> None:
+        error = np.sqrt(counts * (1 - counts / summary["runs"]))
+        axes.errorbar((edges[1:] + edges[:-1]) / 2, counts, error, ls="", color=colour, lw=0.5)
+        label = f"{words} {summary[key]:.0f} ± {np.nan_to_num(summary[f'{key}_sem']):.0f}"
+        axes.axvline(summary[key], color=colour, ls=":", lw=0.9, label=label)
+
+    if summary["responded"]:
+        label = f"the response starts: {summary['responded']} runs"
+        axes.stairs(bins["responded"], edges, color=_ONSET, lw=1.1, label=label, zorder=2)
+        mark(bins["responded"], "mean_response_time", "mean time of the start:", _ONSET)
     for top, bottom, fate, key, words in [
-        (lost_r, 0, "responsive", "lost_r", "R is lost"),
-        (total, lost_r, "extinct", "lost_e", "E is lost"),
+        (lost_r, 0, "responsive", "lost_r", "the last regulator dies"),
+        (total, lost_r, "extinct", "lost_e", "the last effector dies"),
     ]:
-        look = {"fill": True, "color": style.FATES[fate], "alpha": 0.6, "lw": 0}
-        histogram.stairs(top, edges, baseline=bottom, label=f"{words}: {summary[key]}", **look)
-    counting_error = np.sqrt(total * (1 - total / summary["runs"]))
-    centres = (edges[1:] + edges[:-1]) / 2
-    histogram.errorbar(centres, total, counting_error, ls="", color=style.INK, elinewidth=0.5)
-    mean = f"{summary['mean_time']:.0f} ± {summary['mean_time_sem']:.0f}"
-    if summary["censored"]:
-        mean = f"> {mean} ({summary['censored']} runs censored)"
-    histogram.axvline(summary["mean_time"], color=style.INK, ls=":", lw=0.9, label=f"mean {mean}")
-    histogram.set(xlim=(0, edges[-1]), ylim=(0, None), ylabel="runs in a bin")
-    if summary["censored"]:  # bars may then reach under the legend
-        histogram.set_ylim(0, 1.45 * max(1, histogram.get_ylim()[1]))
-    histogram.legend(loc="upper right")
-    style.time_axis(histogram, escape_times, "time $t$ of the loss")
-    style.title(histogram, 1, f"{summary['runs']} runs")
-    style.legend_below(figure, 4, run.get_legend_handles_labels()[0])
-    return figure
+        look: dict[str, Any] = {"fill": True, "color": style.FATES[fate], "alpha": 0.6, "lw": 0}
+        axes.stairs(top, edges, baseline=bottom, label=f"{words}: {summary[key]} runs", **look)
+    later = f"with {summary['censored']} runs cut short, over"
+    mark(total, "mean_time", later if summary["censored"] else "mean time of the loss:", style.INK)
+    # Room for the legend.
+    top = (1.7 if summary["censored"] else 1.25) * max(1, axes.get_ylim()[1])
+    axes.set(xlim=(0, edges[-1]), ylim=(0, top), ylabel="runs in a bin")
+    axes.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=1, fontsize="small")
+    style.time_axis(axes, times)
