@@ -48,6 +48,7 @@ use rule gather from phase_map as gather_phase_map with:
     output:
         phase_map=f"{TABLES}/phase_map.parquet",
         phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
+        phase_map_cycles=f"{TABLES}/phase_map_cycles.parquet",
     localrule: True
 
 
@@ -69,6 +70,7 @@ use rule gather from phase_map_wide as gather_phase_map_wide with:
     output:
         phase_map_wide=f"{TABLES}/phase_map_wide.parquet",
         phase_map_wide_borders=f"{TABLES}/phase_map_wide_borders.parquet",
+        phase_map_wide_cycles=f"{TABLES}/phase_map_wide_cycles.parquet",
     localrule: True
 
 
@@ -107,6 +109,8 @@ use rule draw from fig03_phase_map as draw_fig03_phase_map with:
         phase_map_wide=f"{TABLES}/phase_map_wide.parquet",
         phase_map_wide_borders=f"{TABLES}/phase_map_wide_borders.parquet",
         rays=f"{TABLES}/rays.parquet",
+        phase_map_cycles=f"{TABLES}/phase_map_cycles.parquet",
+        phase_map_wide_cycles=f"{TABLES}/phase_map_wide_cycles.parquet",
         marker=PLAN.marker("fig03_phase_map"),
     localrule: True
 
@@ -219,7 +223,7 @@ use rule compute from escape as simulate_escape with:
 
 
 use rule gather from escape as gather_escape with:
-    """Collect the times at which tolerant clones lose a cell type, and their mean."""
+    """Collect the times at which tolerant clones respond and lose a cell type, and their means."""
     output:
         escape_run=f"{TABLES}/escape_run.parquet",
         escape_fixed_points=f"{TABLES}/escape_fixed_points.parquet",

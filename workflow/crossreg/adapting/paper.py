@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from crossreg.adapting.guide import Absent, Guide, is_close, is_shipped, listed
+from crossreg.adapting.guide import Absent, Guide, P, is_close, is_shipped, listed
 from crossreg.adapting.rays import adapt_ray
 from crossreg.errors import CrossregError, InputError
 from crossreg.experiments.outcomes import require_bistable
 from crossreg.experiments.paper import (
     cycle,
-    escape,
     perturbation,
     phase_map,
     rays,
@@ -35,6 +35,8 @@ _FRACTIONS, _ROWS_AT_A_TIME = (0.02, 0.08, 0.25, 0.5, 0.7, 0.85, 0.93, 0.97, 0.9
 _SWING, _GROWTH = 5, 0.06
 # Runs stay at a point that is this many standard deviations from losing a species.
 _LASTING = 5
+
+Spectrum = TypeVar("Spectrum", bound=spectrum.Settings)
 
 
 def adapt_cycle(settings: cycle.Settings, guide: Guide) -> cycle.Settings:
@@ -100,7 +102,7 @@ def _points_with_cycles(settings: cycle.Settings, guide: Guide) -> Iterator[Para
                 yield float(psis[i, 0]), float(psis[i, 1])
 
 
-def adapt_escape(settings: escape.Settings, guide: Guide) -> escape.Settings:
+def adapt_escape(settings: P, guide: Guide) -> P:
     return guide.point(settings, ("III", "II"), start_tolerant, guide.as_easy_to_leave(settings))
 
 
@@ -150,7 +152,7 @@ def _stretched(kicks: list[int], old: tuple[float, float], new: tuple[float, flo
 
 
 def adapt_phase_map(settings: phase_map.Settings, guide: Guide) -> phase_map.Settings:
-    return guide.window(settings)
+    return guide.slowed(guide.window(settings), "settle")
 
 
 adapt_phase_map_wide = adapt_phase_map
@@ -167,7 +169,7 @@ def adapt_sample_runs(settings: sample_runs.Settings, guide: Guide) -> sample_ru
     return settings.model_copy(update={"points": points})
 
 
-def adapt_spectrum(settings: spectrum.Settings, guide: Guide) -> spectrum.Settings:
+def adapt_spectrum(settings: Spectrum, guide: Guide) -> Spectrum:
     def fluctuates(network: Network) -> None:
         spectrum.require_fluctuations(network, "E")
 

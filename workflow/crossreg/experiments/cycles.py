@@ -4,7 +4,8 @@ import numpy as np
 
 from crossreg.experiments.task import Cost
 from crossreg.methods.ode.oscillation import find_cycles
-from crossreg.table import Columns, columns
+from crossreg.model.network import Network
+from crossreg.table import Columns, columns, concatenate
 from crossreg.tcells.phases import PhaseSurvey
 
 _START_FACTORS = (1e-12, 1.05)
@@ -14,13 +15,15 @@ def cost_of_cycles(cells: int, at_a_time: int, settle: float) -> Cost:
     return Cost(0, 2e-6 * settle * cells, memory_mb=0.1 * at_a_time, result_mb=1e-4 * cells)
 
 
-def cycles_of(survey: PhaseSurvey, settle: float) -> Columns:
-    """For each cell, its phase and a stable cycle around its tolerant point.
+def cycles_of(survey: PhaseSurvey, settle: float, only_in: str | None = None) -> Columns:
+    """For each cell, or those `only_in` one phase, a stable cycle around its tolerant point.
 
     A start with few E cells finds a large cycle, also around a stable point. Where that start leads
     elsewhere, a start beside an unstable point finds the cycle that grows out of it.
     """
-    network, roots, chosen = survey.network, survey.roots, survey.centres
+    network, roots, chosen, phase = survey.network, survey.roots, survey.centres, survey.phases()
+    if only_in:
+        chosen = chosen[phase[roots.cell[chosen]] == only_in]
     found, outcome = np.full((3, roots.cells), np.nan), np.full(roots.cells, "no start", object)
     for factor in _START_FACTORS:
         starts = roots.states[chosen]
@@ -34,6 +37,16 @@ def cycles_of(survey: PhaseSurvey, settle: float) -> Columns:
         outcome[cells] = np.where(is_open, outcome[cells], ending)
         chosen = chosen[np.isnan(found[0, roots.cell[chosen]]) & ~survey.stable()[chosen]]
     period, low, high = found
-    phase = survey.phases()
     cycle = {"has_cycle": np.isfinite(period), "period": period, "E_low": low, "E_high": high}
     return columns(phase=phase, **cycle, outcome=outcome)
+
+
+def cycles_over(
+    network: Network, x: np.ndarray, y: np.ndarray, settle: float, only_in: str | None = None
+) -> Columns:
+    """On the grid of those ψ_r and ψ_e, a row at a time."""
+    surveys = (PhaseSurvey.over(network, psi_r=x[None], psi_e=psi_e) for psi_e in y)
+    return concatenate(
+        columns(psi_r=x, psi_e=psi_e, **cycles_of(survey, settle, only_in))
+        for psi_e, survey in zip(y, surveys, strict=True)
+    )

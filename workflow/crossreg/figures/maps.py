@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from pandas import DataFrame
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_edt, gaussian_filter, zoom
 
 from crossreg.figures.style import INK, PHASES, PSI_E, PSI_R
 
@@ -21,6 +21,7 @@ _BORDERS: dict[str, dict[str, Any]] = {
 }
 _RAYS: tuple[dict[str, Any], ...] = ({"ls": (0, (1, 1))}, {"ls": (0, (3, 1))}, {"ls": "-"})
 _RAY_COLOUR = "#661188"
+_CYCLE_HATCH, _CYCLE_COLOUR = "\\" * 5, "#A85A3C"
 ESA = {"esa_first_order": ("first order", "#E69F00"), "esa_resummed": ("resummed", "#AA4499")}
 NO_START = "#F1EDE0"
 _MEANINGS = {
@@ -138,6 +139,37 @@ def hatch(axes: Axes, table: DataFrame, chosen: Any, pattern: str, colour: str) 
         look: dict[str, Any] = {"colors": "none", "hatches": [pattern], "origin": "lower"}
         region = axes.contourf(grid(table, chosen), [0.5, 1.5], extent=extent(table), **look)
         region.set(edgecolor=colour, linewidth=0)
+
+
+def hatch_cycles(axes: Axes, table: DataFrame, cycles: DataFrame) -> list[Patch]:
+    """The part of I that has a stable cycle too, from the coarser grid `cycles`."""
+    if not cycles["has_cycle"].any():
+        return []
+    known = cycles[cycles["outcome"].isin(["cycle", "rest"])]
+    size, settings = table.attrs["settings"]["cycle_cells"], table.attrs["settings"]
+    x, y = (
+        ((known[key] - settings[key][0]) / np.ptp(settings[key]) * size).astype(int)
+        for key in ("psi_r", "psi_e")
+    )
+    coarse = np.full((size, size), np.nan)
+    coarse[y, x] = known["has_cycle"]
+    # The fine map gives the outline, so other cells take the answer of their nearest neighbour.
+    coarse = coarse[tuple(distance_transform_edt(np.isnan(coarse), return_indices=True)[1])]
+    fine = zoom(
+        coarse, np.divide(settings["cells"][::-1], size), order=1, mode="nearest", grid_mode=True
+    )
+    smooth = gaussian_filter(fine, np.divide(fine.shape, 2 * size), mode="nearest").ravel()
+    may_cycle = (table["phase"] == "I") & (table["tolerant_points"] > 0)
+    hatch(axes, table, may_cycle & (smooth > 0.5), _CYCLE_HATCH, _CYCLE_COLOUR)
+    return [
+        Patch(
+            fc=PHASES["I"],
+            ec=_CYCLE_COLOUR,
+            lw=0,
+            hatch=_CYCLE_HATCH,
+            label="I, with a stable cycle too",
+        )
+    ]
 
 
 def phase_handles() -> list[Patch]:

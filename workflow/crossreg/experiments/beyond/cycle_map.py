@@ -2,14 +2,13 @@
 
 from functools import partial
 
-from crossreg.experiments.cycles import cost_of_cycles, cycles_of
+from crossreg.experiments.cycles import cost_of_cycles, cycles_over
 from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build
 from crossreg.experiments.task import Chunks, Tables, Task, spans
 from crossreg.experiments.values import Positive
-from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.phases import PhaseSurvey
+from crossreg.table import Columns
 
 
 class Settings(Plane, Experiment):
@@ -49,12 +48,5 @@ def search_tile(
     rows: list[int],
     settle: float,
 ) -> Columns:
-    x = centres(psi_r, cells[0])
-    return concatenate(
-        columns(
-            psi_r=x,
-            psi_e=y,
-            **cycles_of(PhaseSurvey.over(build(model), psi_r=x[None], psi_e=y), settle),
-        )
-        for y in centres(psi_e, cells[1])[slice(*rows)]
-    )
+    x, y = centres(psi_r, cells[0]), centres(psi_e, cells[1])[slice(*rows)]
+    return cycles_over(build(model), x, y, settle)

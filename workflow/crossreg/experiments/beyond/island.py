@@ -86,7 +86,7 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
             )
             for start, stop in spans(settings.runs, settings.runs_per_job)
         ),
-        *phase_map.plan(_map_settings(settings), setup),
+        *phase_map.plan_map(_map_settings(settings), setup),
     ]
 
 
@@ -98,7 +98,7 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
     (_, run), *listed = chunks
     counts = add_up(result for task, result in listed if task.function is count_fates)
     tiles = [chunk for chunk in listed if chunk[0].function is not count_fates]
-    maps = phase_map.gather(_map_settings(settings), setup, tiles)
+    maps = phase_map.gather_map(tiles)
 
     network = build(setup.model())
     inside, ray = _run_points(

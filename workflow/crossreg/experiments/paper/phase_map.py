@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from crossreg.experiments.cycles import cost_of_cycles, cycles_over
 from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import Experiment, Plane
 from crossreg.experiments.setup import Model, Setup, build, resized
 from crossreg.experiments.task import Chunks, Cost, Tables, Task, spans
-from crossreg.experiments.values import Several
+from crossreg.experiments.values import Positive, Several
 from crossreg.methods.survey import FIRST_ORDER, RESUMMED
 from crossreg.model.network import Network
-from crossreg.table import Columns, columns, concatenate
+from crossreg.table import Columns, Table, columns, concatenate
 from crossreg.tcells.borders import trace_borders
 from crossreg.tcells.phases import EXTINCT, TOLERANT, PhaseSurvey
 from crossreg.tcells.swapped_esa import SWAPPED
@@ -25,9 +26,20 @@ class Settings(Plane, Experiment):
 
     border_nodes: Several
     """Nodes along each axis of the grid on which the border curves are found."""
+    cycle_cells: Several = 50
+    """Cells along each axis of the grid on which a stable cycle is sought in phase I."""
+    settle: Positive = 1000
+    """Time that the mean field gets to reach such a cycle."""
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
+    grid = settings.model_dump(include={"psi_r", "psi_e", "settle"})
+    grid |= {"model": setup.model(), "cells": (cells := settings.cycle_cells)}
+    cost = partial(cost_of_cycles, cells**2 // 4, cells, settings.settle)
+    return [Task("cycles", find_cycles_in_i, grid, cost), *plan_map(settings, setup)]
+
+
+def plan_map(settings: Settings, setup: Setup) -> list[Task]:
     plane = {"model": setup.model(), "psi_r": settings.psi_r, "psi_e": settings.psi_e}
     nodes = settings.border_nodes
     tasks = [
@@ -57,6 +69,11 @@ def tile_cost(cells: int) -> Cost:
 
 
 def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
+    chunks = iter(chunks)
+    return {"cycles": next(chunks)[1], **gather_map(chunks)}
+
+
+def gather_map(chunks: Chunks) -> Tables:
     results = (result for _, result in chunks)
     return {"borders": next(results), "": results}
 
@@ -91,6 +108,13 @@ def classify(network: Network, psi_r: np.ndarray, psi_e: np.ndarray) -> Columns:
     table["marginal"] = survey.count(survey.points.marginal) > 0
     table[f"phase_{SWAPPED}"] = survey.phases(SWAPPED)
     return table
+
+
+def find_cycles_in_i(
+    model: Model, psi_r: list[float], psi_e: list[float], cells: int, settle: float
+) -> Columns:
+    table = cycles_over(build(model), centres(psi_r, cells), centres(psi_e, cells), settle, "I")
+    return Table(table).select(table["phase"] == "I").columns
 
 
 def find_borders(model: Model, psi_r: list[float], psi_e: list[float], nodes: int) -> Columns:

@@ -33,6 +33,10 @@ def require_fluctuations(network: Network, species: str) -> None:
 
 def check_request(settings: Sampling, model: Model, species: str) -> None:
     require_fluctuations(build(model), species)
+    check_frequencies(settings)
+
+
+def check_frequencies(settings: Sampling) -> None:
     # At a quarter of the Nyquist frequency, aliasing raises an ω⁻² tail by 5%.
     highest = np.pi / (4 * settings.interval)
     if settings.omega_max > highest:
@@ -59,7 +63,7 @@ def plan_runs(
     shared = {"model": model, "sampler": sampler, "species": species, "labels": labels}
     shared |= settings.model_dump(include={"burn_in", "interval", "samples"})
     length = settings.burn_in + settings.samples * settings.interval
-    in_memory = 2 * settings.samples * _batch_size(settings.samples)
+    in_memory = 2 * settings.samples * batch_size(settings.samples)
     return [
         Task(
             f"runs{start}-{stop}",
@@ -114,9 +118,9 @@ def sum_amplitudes(
         lost = np.any((result.final == 0) & (point.state > 0), axis=1).sum()
         return columns(real=sums.real, imaginary=sums.imag, runs_lost=lost)
 
-    return add_up(map(reduce, batches(runs, _batch_size(samples))))
+    return add_up(map(reduce, batches(runs, batch_size(samples))))
 
 
-def _batch_size(samples: int) -> int:
+def batch_size(samples: int) -> int:
     """A whole number of vectors of runs."""
     return DEFAULT_LANES * max(1, _SAMPLES_IN_MEMORY // (DEFAULT_LANES * samples))

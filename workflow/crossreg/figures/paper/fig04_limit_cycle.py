@@ -20,6 +20,10 @@ def draw(cycle_ode: DataFrame, cycle_orbit: DataFrame, cycle_fixed_points: DataF
         for i in (len(e) // 15, len(e) * 9 // 10):
             head = {"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", (e[i + 1], r[i + 1]), (e[i], r[i]), arrowprops=head, size=12)
+        responses = cycle_fixed_points.query("kind == 'responsive' and stable")
+        if len(responses):
+            level = density(responses, "E").iloc[0]
+            heading += f",\nsince the response at $e$ = {level:.3g}, $r$ = 0 is stable too"
     else:
         heading += ", no cycle"
     mark_centre(axes, cycle_fixed_points)

@@ -4,12 +4,13 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Rectangle
 from pandas import DataFrame
 
 from crossreg.figures import maps
-from crossreg.figures.style import PAGE, PHASES, legend_below, panels, title
+from crossreg.figures.style import INK, MUTED, PAGE, legend_below, panels, title
 
+_FIGURE_7 = (1.17, 8.29)
 _FORMS = {"esa_first_order": "first order", "esa_resummed": "resummed"}
 _HATCH, _HATCH_COLOUR = "\\" * 5, "#8A8A8A"
 
@@ -28,26 +29,55 @@ def draw(
         (phase_map_wide, phase_map_wide_borders, ", wide view"),
     ]
     handles: list[Any] = [*maps.phase_handles()]
-    handles.append(Patch(fc="none", ec=_HATCH_COLOUR, hatch=_HATCH, label="Ξ is no covariance"))
+    handles.append(
+        Patch(fc="none", ec=_HATCH_COLOUR, hatch=_HATCH, label="no stable tolerant point")
+    )
     for row, (table, borders, view) in enumerate(views):
         for column, (theory, form) in enumerate(_FORMS.items()):
             panel = axes[2 * row + column]
             handles += maps.paint_phases(panel, table, f"phase_{theory}")
             maps.hatch(panel, table, ~table["xi_is_covariance"], _HATCH, _HATCH_COLOUR)
-            handles += _mark_spots(panel, table, theory)
             handles += maps.draw_borders(panel, borders)
             handles += maps.draw_rays(panel, rays, f"phase_{theory}")
+            handles += _mark_figure_7(panel, table)
+            if row == 0:
+                _enlarge_iii(panel, table, theory)
             maps.name_phases(panel, table, f"phase_{theory}")
             title(panel, 2 * row + column, f"ESA, {form}{view}")
     legend_below(figure, 4, handles)
     return figure
 
 
-def _mark_spots(axes: Axes, table: DataFrame, theory: str) -> list[Any]:
-    """Single cells would be lost under the border lines."""
-    spots = table[(table["phase"] == "I") & (table[f"phase_{theory}"] == "III")]
-    if not len(spots):
+def _mark_figure_7(axes: Axes, table: DataFrame) -> list[Any]:
+    settings = table.attrs["settings"]
+    if settings["model"] or settings["edited_rates"] or settings["changed_parameters"]:
         return []
-    look: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.2, "mew": 0, "zorder": 3}
-    label = "single cells of III in I"
-    return axes.plot(spots["psi_r"], spots["psi_e"], color=PHASES["III"], label=label, **look)
+    look: dict[str, Any] = {"ls": "", "marker": "+", "color": INK, "ms": 5, "mew": 0.8, "zorder": 4}
+    return axes.plot(*_FIGURE_7, label="[{}, {}], of Figure 7".format(*_FIGURE_7), **look)
+
+
+def _enlarge_iii(axes: Axes, table: DataFrame, theory: str) -> None:
+    """Its tip, where the correction acts, with the cells to scale and no line over them."""
+    bistable = table[table["phase"] == "III"]
+    if not 0 < len(bistable) < 0.05 * len(table):
+        return
+    tip = bistable[["psi_r", "psi_e"]].quantile(0.97)
+    left, right, bottom, top = maps.extent(table)
+    across, up = 0.07 * (right - left), 0.09 * (top - bottom)
+    x, y = (tip["psi_r"] - across, tip["psi_r"] + across), (tip["psi_e"] - up, tip["psi_e"] + up)
+    inset = axes.inset_axes((0.63, 0.08, 0.35, 0.34))
+    maps.paint_phases(inset, table, f"phase_{theory}")
+    inset.contour(
+        maps.grid(table, table["phase"] == "III"),
+        [0.5],
+        extent=maps.extent(table),
+        origin="lower",
+        colors=INK,
+        linewidths=0.3,
+    )
+    _mark_figure_7(inset, table)
+    inset.set(xlim=x, ylim=y, xlabel="", ylabel="", xticks=[], yticks=[])
+    inset.spines[:].set_visible(True)
+    words = "the box, with the\nmean field's III"
+    inset.text(0.97, 0.03, words, size=6, ha="right", va="bottom", transform=inset.transAxes)
+    axes.add_patch(Rectangle((x[0], y[0]), 2 * across, 2 * up, fill=False, ec=MUTED, lw=0.6))
