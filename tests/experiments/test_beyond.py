@@ -89,9 +89,13 @@ def test_fates_of_a_tile():
 
 def test_scores_by_hand():
     fates = {"tolerant": [8, 5, 0], "responsive": [2, 0, 10], "extinct": [0, 5, 0]}
+    fates |= {"cycling": [0, 5, 0], "starts_on_cycle": False}
     cells = Table(columns(size=1, phase=["II", "IV", "I"], runs=10, **fates)).to_pandas()
     score = fate_map._score(cells, "mean_field")
-    assert score["right_tolerance"] == score["right_fate"] == 23 / 30
+    # The runs on the cycle of IV are no failure of the mean field.
+    assert (score["right_tolerance"], score["right_fate"]) == (28 / 30, 23 / 30)
+    on_cycle = fate_map._score(cells.assign(starts_on_cycle=[False, False, True]), "mean_field")
+    assert on_cycle["right_fate"] == 13 / 30
     assert score["right_fate_sem"] == pytest.approx(np.sqrt((16 + 25) / 9) / 30)
 
 
@@ -102,6 +106,7 @@ def test_a_size_without_a_tolerant_point_is_marked():
 
 def scored(phases, tolerant, runs=100):
     cells = columns(size=1, phase=phases, runs=runs, tolerant=tolerant, responsive=0)
+    cells |= columns(cycling=np.zeros(len(phases)), starts_on_cycle=False)
     frame = Table(cells | {"extinct": cells["runs"] - cells["tolerant"]}).to_pandas()
     return Table(fate_map._score(frame, "mean_field")).row()
 

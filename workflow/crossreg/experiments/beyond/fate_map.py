@@ -31,6 +31,8 @@ from crossreg.tcells.phases import EXTINCT, PHASE_KEYS, RESPONSIVE, TOLERANT, Ph
 _FATES = (TOLERANT, RESPONSIVE, EXTINCT)
 # Among the tolerant runs: those that have both species, and reach no fixed point.
 _DOUBTS = (UNSETTLED, STIFF)
+# In phase I: the mean field goes from the runs' start to a cycle, and not to the response.
+_STARTS_ON_CYCLE = "starts_on_cycle"
 
 
 class Settings(Runs, Plane, Experiment):
@@ -75,7 +77,11 @@ def gather(settings: Settings, setup: Setup, chunks: Chunks) -> Tables:
         theory = {key: phases[key] for key in ("psi_r", "psi_e", *PHASE_KEYS.values())}
         runs = np.sum([counts[fate] for fate in _FATES], axis=0)
         doubts = {key: counts.pop(key) for key in _DOUBTS} | {"marginal": phases["marginal"]}
-        fractions = fraction_columns(counts, runs, _FATES)
+        doubts[_STARTS_ON_CYCLE] = counts.pop(_STARTS_ON_CYCLE) > 0
+        # Without a stable tolerant point, a run can keep both species only by cycling.
+        can_rest = np.isin(phases["phase"], ["II", "III"])
+        counts["cycling"] = np.where(can_rest, doubts[UNSETTLED], counts[TOLERANT])
+        fractions = fraction_columns(counts, runs, [*_FATES, "cycling"])
         tiles.append(
             columns(size=tile["size"], **theory, runs=runs, **counts, **fractions, **doubts)
         )
@@ -100,7 +106,7 @@ def count_tile(
     counts = []
     for y in centres(psi_e, cells[1])[slice(*rows)]:
         survey = PhaseSurvey.over(network, psi_r=x[None], psi_e=y)
-        row = {fate: np.zeros(len(x), np.int64) for fate in (*_FATES, *_DOUBTS)}
+        row = {fate: np.zeros(len(x), np.int64) for fate in (*_FATES, *_DOUBTS, _STARTS_ON_CYCLE)}
         for centre in survey.centres:
             found = add_up(
                 _count_cell(survey, centre, size, sampler, horizon, batch)
@@ -124,33 +130,35 @@ def _count_cell(
     extinct = final[:, network.species_index("E")] == 0
     responsive = ~extinct & (final[:, network.species_index("R")] == 0)
     stable = survey.stable() & (roots.cell == roots.cell[centre])
-    basin = np.full(len(final), "")
+    basin = np.full(1 + len(final), "")
     if np.any(survey.kinds[stable] == RESPONSIVE):
         attractors = [Linearisation(network, state) for state in roots.states[stable]]
-        basin = fates_by_basin(network, final, attractors)
-        responsive = basin == RESPONSIVE
+        basin = fates_by_basin(network, np.vstack([network.initial_state, final]), attractors)
+        responsive = basin[1:] == RESPONSIVE
     tolerant = ~extinct & ~responsive
     counts = columns(tolerant=tolerant.sum(), responsive=responsive.sum(), extinct=extinct.sum())
-    return counts | columns(**{key: np.sum(basin == key) for key in _DOUBTS})
+    doubts = {key: np.sum(basin[1:] == key) for key in _DOUBTS}
+    return counts | columns(**doubts, **{_STARTS_ON_CYCLE: int(basin[0] == UNSETTLED)})
 
 
 def _score(cells: Any, theory: str) -> Columns:
     """The fraction of runs for which a theory's phase predicts the outcome, in two senses."""
     size, cells = cells["size"].iloc[0], cells[cells["runs"] > 0]
     phase, runs = cells[PHASE_KEYS[theory]], cells["runs"]
+    stayed, responds = cells[TOLERANT] - cells["cycling"], (phase == "I") & ~cells[_STARTS_ON_CYCLE]
     right = {
         # A run stays tolerant exactly where the tolerant point is stable.
-        "tolerance": np.where(phase.isin(["II", "III"]), cells[TOLERANT], runs - cells[TOLERANT]),
-        # Phase I ends in a response; in II, III and on the cycle of IV both species persist.
-        "fate": np.where(phase == "I", cells[RESPONSIVE], cells[TOLERANT]),
+        "tolerance": np.where(phase.isin(["II", "III"]), stayed, runs - stayed),
+        # Phase I ends in a response; in II, III and on a cycle both species persist.
+        "fate": np.where(responds, cells[RESPONSIVE], cells[TOLERANT]),
     }
     table = columns(size=size, theory=theory, cells=len(cells), runs=runs.sum())
     for sense, hits in right.items():
         table |= _fraction(f"right_{sense}", hits, runs)
     # The best guess that is the same in every cell.
-    table |= _fraction("baseline", max(cells[TOLERANT], runs - cells[TOLERANT], key=np.sum), runs)
+    table |= _fraction("baseline", max(stayed, runs - stayed, key=np.sum), runs)
     table |= _fraction("baseline_fate", max((cells[fate] for fate in _FATES), key=np.sum), runs)
-    return table | _balanced_accuracy(phase.isin(["II", "III"]), cells[TOLERANT], runs)
+    return table | _balanced_accuracy(phase.isin(["II", "III"]), stayed, runs)
 
 
 def _variances(hits: Any, runs: Any) -> Any:
