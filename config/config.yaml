@@ -42,6 +42,8 @@ phase_map:
   cells: [400, 400]
   rows_per_job: 200
   border_nodes: 161
+  cycle_cells: 50
+  settle: 1000
 
 phase_map_wide:
   enabled: true
@@ -51,6 +53,8 @@ phase_map_wide:
   cells: [400, 400]
   rows_per_job: 200
   border_nodes: 161
+  cycle_cells: 50
+  settle: 1000
 
 rays:
   enabled: true
@@ -200,6 +204,47 @@ regions:
   cycle: [2.2, 11] # paper
   cycle_duration: 300
   many_runs: 128
+  sizes: [0.1, 1, 10]
+  size_horizon: 200
+  size_runs: 8
+  keeps: [0.8, 0.2]
+  kicks: 2000
+  kick_duration: 20
+
+# A test of the paper's approximation that only free cells count. These three make extra_bound_cells.
+bound_cells:
+  enabled: true
+  parameter_set: map
+  psi_r: [0, 4]
+  psi_e: [0, 20]
+  wide_psi_r: [0, 22]
+  wide_psi_e: [0, 100]
+  map_cells: 120
+  scan_cells: 30
+  settle: 1000
+  site_factors: [0.01, 0.03, 0.1, 0.3, 1, 3]
+  lifetime_factors: [1, 2, 5]
+
+bound_escape:
+  enabled: true
+  parameter_set: map
+  psi_r: 1.17 # of Figure 7
+  psi_e: 8.29
+  horizon: 1000
+  runs: 128
+  runs_per_job: 128
+
+bound_spectrum:
+  enabled: true
+  parameter_set: fluctuation
+  psi_r: 185.6 # of Figure 10
+  psi_e: 198.0
+  runs: 256
+  runs_per_job: 256
+  burn_in: 50
+  interval: 0.2
+  samples: 1024
+  omega_max: 2
 
 island:
   enabled: true

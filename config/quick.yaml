@@ -1,6 +1,6 @@
 # The same jobs as config.yaml, small enough for a smoke test. The figures are coarse and noisy.
-phase_map: {cells: [40, 40], rows_per_job: 20, border_nodes: 41}
-phase_map_wide: {cells: [40, 40], rows_per_job: 40, border_nodes: 41}
+phase_map: {cells: [40, 40], rows_per_job: 20, border_nodes: 41, cycle_cells: 10}
+phase_map_wide: {cells: [40, 40], rows_per_job: 40, border_nodes: 41, cycle_cells: 10}
 rays: {points: 21}
 cycle: {t_end: 150, samples: 601}
 sample_runs: {t_end: 60, samples: 301}
@@ -26,6 +26,12 @@ regions:
   forcing_duration: 30
   cycle_duration: 100
   many_runs: 8
+  size_horizon: 5
+  kicks: 200
+  kick_duration: 2
+bound_cells: {map_cells: 20, scan_cells: 8, settle: 200, site_factors: [0.1, 1], lifetime_factors: [1]}
+bound_escape: {horizon: 100, runs: 16}
+bound_spectrum: {runs: 16, samples: 256}
 island: {cells: [30, 30], border_nodes: 21, places: 2, ray_points: 3, horizon: 100, runs: 16}
 lifetimes:
   points: [{psi_r: 1.0, psi_e: 5.5}]

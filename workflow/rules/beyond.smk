@@ -171,6 +171,8 @@ use rule gather from regions as gather_regions with:
         regions_forcing=f"{TABLES}/regions_forcing.parquet",
         regions_cycles=f"{TABLES}/regions_cycles.parquet",
         regions_fates=f"{TABLES}/regions_fates.parquet",
+        regions_sizes=f"{TABLES}/regions_sizes.parquet",
+        regions_kicks=f"{TABLES}/regions_kicks.parquet",
     localrule: True
 
 
@@ -223,7 +225,7 @@ module lifetimes:
 
 
 use rule compute from lifetimes as compute_lifetimes with:
-    """Solve and simulate how long tolerance lasts, with jobs for each parameter point and clone size."""
+    """Solve and simulate how long a clone keeps both cell types, with jobs for each parameter point and clone size."""
     output:
         chunk="results/chunks/lifetimes/{task}.parquet",
 
@@ -245,7 +247,7 @@ module extra_lifetimes:
 
 
 use rule draw from extra_lifetimes as draw_extra_lifetimes with:
-    """Draw how long tolerance lasts against the size of the clone."""
+    """Draw how long a clone keeps both cell types, against its size."""
     input:
         lifetimes_exact=f"{TABLES}/lifetimes_exact.parquet",
         lifetimes_simulated=f"{TABLES}/lifetimes_simulated.parquet",
@@ -312,6 +314,88 @@ use rule draw from extra_fate_map as draw_extra_fate_map with:
         cycle_map=f"{TABLES}/cycle_map.parquet",
         phase_map_borders=f"{TABLES}/phase_map_borders.parquet",
         marker=PLAN.marker("extra_fate_map"),
+    localrule: True
+
+
+module bound_cells:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.bound_cells", section="bound_cells")
+
+
+use rule compute from bound_cells as classify_bound_cells with:
+    """Find the phases and cycles when the cells bound to antigen-presenting cells are counted too."""
+    output:
+        chunk="results/chunks/bound_cells/{task}.parquet",
+
+
+use rule gather from bound_cells as gather_bound_cells with:
+    """Store the phase maps without and with bound cells, and where the cycles survive."""
+    output:
+        bound_cells_map=f"{TABLES}/bound_cells_map.parquet",
+        bound_cells_cycles=f"{TABLES}/bound_cells_cycles.parquet",
+        bound_cells_factors=f"{TABLES}/bound_cells_factors.parquet",
+    localrule: True
+
+
+module bound_escape:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.bound_escape", section="bound_escape")
+
+
+use rule compute from bound_escape as simulate_bound_escape with:
+    """Simulate the escape of Figure 7 without and with bound cells, with a job for each chunk of runs."""
+    output:
+        chunk="results/chunks/bound_escape/{task}.parquet",
+
+
+use rule gather from bound_escape as gather_bound_escape with:
+    """Count how many runs have responded by each time, without and with bound cells."""
+    output:
+        bound_escape=f"{TABLES}/bound_escape.parquet",
+    localrule: True
+
+
+module bound_spectrum:
+    snakefile:
+        "templates/experiment.smk"
+    config:
+        PLAN.experiment("crossreg.experiments.beyond.bound_spectrum", section="bound_spectrum")
+
+
+use rule compute from bound_spectrum as simulate_bound_spectrum with:
+    """Simulate the fluctuations of Figure 10 with bound cells, with a job for each chunk of runs."""
+    output:
+        chunk="results/chunks/bound_spectrum/{task}.parquet",
+
+
+use rule gather from bound_spectrum as gather_bound_spectrum with:
+    """Compute the spectrum of the free effectors, without and with bound cells."""
+    output:
+        bound_spectrum_lna=f"{TABLES}/bound_spectrum_lna.parquet",
+        bound_spectrum_runs=f"{TABLES}/bound_spectrum_runs.parquet",
+    localrule: True
+
+
+module extra_bound_cells:
+    snakefile:
+        "templates/figure.smk"
+    config:
+        PLAN.figure("crossreg.figures.beyond.extra_bound_cells")
+
+
+use rule draw from extra_bound_cells as draw_extra_bound_cells with:
+    """Draw what changes when the bound cells are counted."""
+    input:
+        bound_cells_map=f"{TABLES}/bound_cells_map.parquet",
+        bound_cells_factors=f"{TABLES}/bound_cells_factors.parquet",
+        bound_escape=f"{TABLES}/bound_escape.parquet",
+        bound_spectrum_lna=f"{TABLES}/bound_spectrum_lna.parquet",
+        bound_spectrum_runs=f"{TABLES}/bound_spectrum_runs.parquet",
+        marker=PLAN.marker("extra_bound_cells"),
     localrule: True
 
 

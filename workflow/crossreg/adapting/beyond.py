@@ -6,11 +6,14 @@ from itertools import islice
 import numpy as np
 
 from crossreg.adapting.guide import Absent, Guide, S, is_close, passes
-from crossreg.adapting.paper import adapt_perturbation
+from crossreg.adapting.paper import adapt_escape, adapt_perturbation, adapt_spectrum
 from crossreg.adapting.rays import adapt_ray
 from crossreg.experiments import exact
 from crossreg.experiments.beyond import (
     bifurcation,
+    bound_cells,
+    bound_escape,
+    bound_spectrum,
     controls,
     cycle_map,
     fate_map,
@@ -21,6 +24,7 @@ from crossreg.experiments.beyond import (
     lifetimes,
     regions,
 )
+from crossreg.experiments.bound_variant import binding_model
 from crossreg.experiments.outcomes import require_bistable
 from crossreg.experiments.settings import NEAR_WINDOW, Point
 from crossreg.experiments.setup import build, resized
@@ -36,6 +40,29 @@ def adapt_bifurcation(settings: bifurcation.Settings, guide: Guide) -> bifurcati
     start = partial(start_tolerant, must_be_stable=False)
     paths = guide.each(settings.paths, partial(adapt_ray, guide, check=start))
     return guide.slowed(settings.model_copy(update={"paths": paths}), "settle", "window")
+
+
+def adapt_bound_cells(settings: bound_cells.Settings, guide: Guide) -> bound_cells.Settings:
+    _require_free_cells(guide)
+    wide = guide.window(guide.window(settings), ("wide_psi_r", "wide_psi_e"))
+    return guide.slowed(wide, "settle")
+
+
+def adapt_bound_escape(settings: bound_escape.Settings, guide: Guide) -> bound_escape.Settings:
+    _require_free_cells(guide)
+    return adapt_escape(settings, guide)
+
+
+def adapt_bound_spectrum(
+    settings: bound_spectrum.Settings, guide: Guide
+) -> bound_spectrum.Settings:
+    _require_free_cells(guide)
+    return adapt_spectrum(settings, guide)
+
+
+def _require_free_cells(guide: Guide) -> None:
+    if build(guide.setup.model()).name == build(binding_model()).name:
+        raise Absent("bound cells left to count")
 
 
 def adapt_controls(settings: controls.Settings, guide: Guide) -> controls.Settings:

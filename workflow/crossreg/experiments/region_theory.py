@@ -7,10 +7,16 @@ import numpy as np
 from crossreg.experiments.parameter_points import scan, spread
 from crossreg.experiments.setup import Model, build, resized
 from crossreg.methods import esa
+from crossreg.methods.ode.flow import flow
+from crossreg.methods.ode.oscillation import find_cycles
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.phases import PhaseSurvey
+from crossreg.tcells.phases import RESPONSIVE, PhaseSurvey
 
+# Time that the mean field gets to reach its cycle.
+SETTLE = 4000.0
 _RAY_POINTS = 200
+# Past the border into I, a grows by this factor at a time, and stays so long each time.
+_RISE, _STAY = 1.1, 200.0
 
 
 def follow_rays(model: Model, corner: list[float], cells: int, count: int, reach: float) -> Columns:
@@ -25,8 +31,32 @@ def follow_rays(model: Model, corner: list[float], cells: int, count: int, reach
         )
         rays = survey.phases().reshape(-1, _RAY_POINTS)
         passages = np.array([" ".join(key for key, _ in groupby(ray)) for ray in rays], str)
-        rows.append(columns(phase=phase, psi_r=psi_r, psi_e=psi_e, passage=passages))
+        table = columns(phase=phase, psi_r=psi_r, psi_e=psi_e, passage=passages)
+        rows.append(table | _past_the_border(survey, rays, reach))
     return concatenate(rows)
+
+
+def _past_the_border(survey: PhaseSurvey, rays: np.ndarray, reach: float) -> Columns:
+    """What the mean field of a tolerant clone does once its ray has gone from III into I."""
+    network, roots = survey.network, survey.roots
+    crossings = (rays[:, :-1] == "III") & (rays[:, 1:] == "I")
+    (chosen,) = np.nonzero(crossings.any(axis=1))
+    before = chosen * _RAY_POINTS + crossings[chosen].argmax(axis=1)
+    states = roots.states[survey.centres[np.searchsorted(roots.cell[survey.centres], before)]]
+    after = np.searchsorted(roots.cell, before + 1)
+    psi = {key: values[after] for key, values in roots.overrides.items()}
+    outcome, needed = np.full(len(rays), "", object), np.full(len(rays), np.nan)
+    endings = find_cycles(network, states, "E", SETTLE, psi).outcome
+    outcome[chosen] = np.where(endings == "rest", RESPONSIVE, endings)
+
+    states, factor = flow(network, states, SETTLE, psi), 1.0
+    while len(chosen):
+        responds = states[:, network.species_index("R")] < 1
+        needed[chosen[responds]], factor = factor, factor * _RISE
+        left = ~responds & (_RISE * psi["psi_e"] <= reach)
+        chosen, psi = chosen[left], {key: _RISE * values[left] for key, values in psi.items()}
+        states = flow(network, states[left], _STAY, psi)
+    return columns(past_border=outcome.astype(str), factor_to_response=needed)
 
 
 def scale_corrections(model: Model, corner: list[float], cells: int, count: int) -> Columns:

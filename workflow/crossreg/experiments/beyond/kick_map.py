@@ -31,7 +31,13 @@ from crossreg.tcells.points import stable_points, start_tolerant
 
 # Cells along each axis of the scan that finds the box around phase III.
 _SCAN = 100
-_COUNTS = ("left_at_one", "responsive_at_half", "responsive_just_below", "responsive_at_double")
+_COUNTS = (
+    "left_at_one",
+    "responsive_at_half",
+    "responsive_just_below",
+    "responsive_well_below",
+    "responsive_at_double",
+)
 # A threshold curve starts below this share of runs, and ends above its complement.
 _FEW = 1 / 8
 
@@ -127,7 +133,7 @@ def _box(network: Network, psi_r: list[float], psi_e: list[float]) -> np.ndarray
 def _sweep(
     start: Network | None, keep: float, duration: float, limit: int, sampler: Sampler, runs: int
 ) -> Columns:
-    """Runs under one kick, and under half, one less than and double the mean field's threshold."""
+    """Runs under one kick, and under numbers of kicks around the mean field's threshold."""
     threshold, counts = np.nan, dict.fromkeys(_COUNTS, 0)
     if start:
         threshold = mean_field_threshold(start, duration, keep, limit)
@@ -146,7 +152,7 @@ def _sweep(
 
     left, responsive = (
         np.sum(fates(1) != TOLERANT),
-        [np.sum(fates(k) == RESPONSIVE) for k in (n // 2, n - 1, 2 * n)],
+        [np.sum(fates(k) == RESPONSIVE) for k in (n // 2, n - 1, 4 * n // 5, 2 * n)],
     )
     counts = dict(zip(_COUNTS, [left, *responsive], strict=True))
     has_curve = left <= _FEW * runs and responsive[-1] >= (1 - _FEW) * runs

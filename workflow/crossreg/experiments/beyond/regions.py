@@ -11,7 +11,7 @@ from crossreg.experiments import region_runs, region_theory
 from crossreg.experiments.settings import NEAR_WINDOW, WIDE_WINDOW, Experiment
 from crossreg.experiments.setup import Setup, changed, simulation_cost
 from crossreg.experiments.task import Chunks, Cost, Tables, Task
-from crossreg.experiments.values import Count, Fraction, Name, Positive, Several
+from crossreg.experiments.values import SET, Count, Fraction, Name, Positive, Several
 from crossreg.table import concatenate
 
 ParameterPoint = tuple[Positive, Positive]
@@ -50,6 +50,18 @@ class Settings(Experiment):
     """How long its runs are followed."""
     many_runs: Several = 128
     """Simulated runs at `cycle` and at `ray_end`."""
+    sizes: Annotated[list[Positive], *SET] = [0.1, 1, 10]  # noqa: RUF012
+    """Clone sizes k at which runs are compared with the mean field, in phases II to IV."""
+    size_horizon: Positive = 200
+    """How long those runs are followed."""
+    size_runs: Several = 8
+    """Simulated runs for each of those sizes, at each parameter point."""
+    keeps: Annotated[list[Fraction], *SET] = [0.8, 0.2]  # noqa: RUF012
+    """Fractions of cells that survive a kick, for the limit of very frequent kicks."""
+    kicks: Annotated[Count, Field(le=100_000)] = 2000
+    """How many kicks stand for that limit."""
+    kick_duration: Positive = 20
+    """The time over which they are spread."""
 
 
 def plan(settings: Settings, setup: Setup) -> list[Task]:
@@ -83,6 +95,18 @@ def plan(settings: Settings, setup: Setup) -> list[Task]:
             region_runs.measure_cycles,
             {"model": on_cycle, **many, "duration": s.cycle_duration},
             running(s.cycle_duration, s.many_runs),
+        ),
+        Task(
+            "sizes",
+            region_runs.compare_sizes,
+            near | with_runs | {"sizes": s.sizes, "horizon": s.size_horizon, "runs": s.size_runs},
+            running(sum(s.sizes) * s.size_horizon, s.places * s.size_runs),
+        ),
+        Task(
+            "kicks",
+            region_runs.kick_often,
+            near | with_runs | {"keeps": s.keeps, "kicks": s.kicks, "duration": s.kick_duration},
+            running(len(s.keeps) * s.kick_duration),
         ),
         *(
             Task(
