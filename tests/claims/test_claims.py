@@ -41,12 +41,14 @@ def verdict(tables, key, **changed):
     [
         ("five_phases", "reproduced"),
         ("eigenvalue_formulas", "reproduced"),
-        ("more_apcs", "reproduced under a stated reading"),
+        ("more_apcs", "not reproduced"),
+        ("more_apcs_make_cycles", "reproduced under a stated reading"),
+        ("coherent_oscillations", "not reproduced"),
         ("sample_runs", "reproduced"),
         ("cycle_point_in_iv", "reproduced under a stated reading"),
         ("iv_needs_unequal_q", "reproduced"),
         ("threshold_needs_noise", "does not apply"),
-        ("esa_point_in_i", "reproduced under a stated reading"),
+        ("esa_point_in_i", "not reproduced"),
         ("spectrum_matches_lna", "does not apply"),
     ],
 )
@@ -74,35 +76,48 @@ def remade(tables, name, settings=None, **values):
     return altered(Table(columns(**values), tables[name].attrs).to_pandas(), settings)
 
 
-def phase_map_of(tables, phase, resummed):
-    rows = {"phase": phase, "phase_esa_first_order": phase, "phase_esa_resummed": resummed}
-    return remade(
-        tables, "phase_map", {"cells": [200, 200]}, psi_e=5, xi_is_covariance=True, **rows
-    )
+def phase_map_of(tables, phase, first_order, resummed, cells=200):
+    rows = {"phase": phase, "phase_esa_first_order": first_order, "phase_esa_resummed": resummed}
+    rows = {key: np.repeat(values, cells**2 // len(values)) for key, values in rows.items()}
+    settings = {"cells": [cells, cells]}
+    return remade(tables, "phase_map", settings, psi_r=1, psi_e=5, xi_is_covariance=True, **rows)
 
 
-def test_map_verdicts_turn_with_the_cells(tables):
-    phase = np.repeat(["I", "III", "IV"], [10_000, 10_000, 20_000])
-    swapped = np.repeat(["III", "I", "II"], [20, 19_980, 20_000])
-    for resummed, expected in [(phase, NO), (swapped, READING)]:
-        for key in ("iii_shrinks", "spots_in_i", "ii_inside_iv"):
-            assert verdict(tables, key, phase_map=phase_map_of(tables, phase, resummed)) == expected
+@pytest.mark.parametrize("key", ["iii_shrinks", "spots_in_i", "ii_inside_iv"])
+def test_one_form_of_the_esa_decides_every_verdict_on_figure_8(tables, key):
+    same = np.repeat(["I", "III", "IV"], [100, 100, 200])
+    changed = np.repeat(["III", "I", "II"], [2, 198, 200])
+    for forms, expected in [
+        ((same, same), [NO, NO, NO]),
+        ((same, changed), [NO, NO, YES]),
+        ((changed, same), [READING, YES, NO]),
+        ((changed, changed), [YES, YES, YES]),
+    ]:
+        claims = Table(judge_all(tables | {"phase_map": phase_map_of(tables, same, *forms)}))
+        row = claims.where(key=key).row()
+        assert [row[f"verdict{end}"] for end in ("", "_first_order", "_resummed")] == expected
 
 
-def test_iii_shrinks_by_more_than_the_grid_resolves_whatever_the_spots(tables):
-    phase = np.repeat(["I", "III"], 20_000)
-    for lost, expected in [(2, NO), (200, READING)]:
-        resummed = np.repeat(["III", "I", "III"], [5000, 15_000 + lost, 20_000 - lost])
-        assert (
-            verdict(tables, "iii_shrinks", phase_map=phase_map_of(tables, phase, resummed))
-            == expected
-        )
+@pytest.mark.parametrize("cells", [200, 400])
+def test_areas_decide_on_any_grid_and_the_spots_count_for_iii(tables, cells):
+    phase = np.repeat(["I", "III"], 200)
+    for spots, expected in [(1, [YES, NO]), (15, [NO, YES])]:
+        corrected = np.repeat(["III", "I", "III"], [spots, 220 - spots, 180])
+        table = phase_map_of(tables, phase, corrected, corrected, cells)
+        keys = ("iii_shrinks", "spots_in_i")
+        assert [verdict(tables, key, phase_map=table) for key in keys] == expected
 
 
-@pytest.mark.parametrize(("reaching", "expected"), [(8, YES), (1, READING), (0, NO)])
-def test_more_apcs_is_judged_over_whole_phases(tables, reaching, expected):
-    passage = np.repeat(["III I", "II IV II", "II"], [10, reaching, 10 - reaching])
-    rays = remade(tables, "regions_rays", phase=np.repeat(["III", "II"], 10), passage=passage)
+@pytest.mark.parametrize(("reaching", "expected"), [(10, YES), (1, READING), (0, NO)])
+def test_more_apcs_from_ii_are_judged_over_the_whole_phase(tables, reaching, expected):
+    passage = np.repeat(["II IV II", "II"], [reaching, 10 - reaching])
+    rays = remade(tables, "regions_rays", phase="II", passage=passage)
+    assert verdict(tables, "more_apcs_make_cycles", regions_rays=rays) == expected
+
+
+@pytest.mark.parametrize(("outcome", "expected"), [("responsive", YES), ("cycle", NO)])
+def test_entering_phase_i_is_not_yet_a_response(tables, outcome, expected):
+    rays = altered(tables["regions_rays"], past_border=outcome)
     assert verdict(tables, "more_apcs", regions_rays=rays) == expected
 
 
@@ -126,26 +141,62 @@ def test_the_scaling_is_that_of_the_resummed_form(tables, slope, expected):
     assert verdict(tables, "correction_scaling", regions_scaling=slopes) == expected
 
 
-def fates(tables, phase, **values):
-    usual = {"psi_r": 1, "psi_e": 9, "horizon": 10, "runs": 32, "both_early": 32, "lost_e": 0}
-    rows = {"window": ["wide"] * 9 + ["ray_end"], "phase": [phase] * 9 + ["II"], **usual, **values}
-    return remade(tables, "regions_fates", {"runs": 32}, **rows)
-
-
 @pytest.mark.parametrize(
     ("both", "swing", "expected"), [(30, 0.3, YES), (30, 0.9, NO), (3, 0.3, NO)]
 )
 def test_tolerance_from_a_cycle_must_be_noise_and_must_last(tables, both, swing, expected):
     """The end of the ray, in the mean field's own II, is calm each time and decides nothing."""
-    table = fates(tables, "IV", both=[both] * 9 + [32], swing=[swing] * 9 + [0], swing_mean_field=1)
+    rows = {"window": ["wide"] * 9 + ["ray_end"], "phase": ["IV"] * 9 + ["II"], "horizon": 10}
+    rows |= {"runs": 32, "both_early": 32, "lost_e": 0, "swing_early": 0, "swing_mean_field": 1}
+    rows |= {"both": [both] * 9 + [32], "swing": [swing] * 9 + [0]}
+    table = remade(tables, "regions_fates", {"runs": 32}, **rows)
     assert verdict(tables, "cycle_to_tolerance", regions_fates=table) == expected
 
 
-@pytest.mark.parametrize(("lost", "expected"), [(5, YES), (0, NO)])
-def test_extinction_counts_anywhere_in_iii(tables, lost, expected):
-    wide = fates(tables, "III", lost_e=[0] * 8 + [lost, 9], both=0, swing=0, swing_mean_field=0)
-    near = remade(tables, "fate_map", {"cells": [28, 28]}, phase="III", size=1, extinct=0, runs=32)
-    assert verdict(tables, "extinction_from_iii", regions_fates=wide, fate_map=near) == expected
+@pytest.mark.parametrize(("high", "expected"), [(300, YES), (700, NO)])
+def test_the_swings_must_halve_along_the_ray(tables, high, expected):
+    rows = {
+        "ray": 2,
+        "factor": [1, 7],
+        "runs": 128,
+        "both": 100,
+        "E_high": [1000, high],
+        "E_low": 0,
+    }
+    runs = remade(tables, "bifurcation_runs", {"runs": 128}, **rows, E_low_sem=1, E_high_sem=20)
+    assert verdict(tables, "swings_shrink", bifurcation_runs=runs) == expected
+
+
+@pytest.mark.parametrize(
+    ("key", "responsive", "extinct", "expected"),
+    [
+        ("extinction_from_iii", 0, [0, 50, 0, 0], YES),
+        ("extinction_from_iii", 0, [400, 0, 400, 50], READING),
+        ("extinction_from_iii", 0, [400, 1, 400, 1], NO),
+        ("noise_makes_responses", [0, 100, 100, 0], 10, YES),
+        ("noise_makes_responses", 100, [300, 0, 300, 0], READING),
+        ("noise_makes_responses", 100, 200, NO),
+    ],
+)
+def test_the_fates_of_tolerant_clones_by_size_and_phase(tables, key, responsive, extinct, expected):
+    rows = {"size": [1, 1, 0.1, 0.1], "phase": ["II", "III"] * 2, "runs": 400}
+    rows |= {"responsive": responsive, "extinct": extinct}
+    cells = remade(tables, "fate_map", {"cells": [28, 28]}, **rows)
+    assert verdict(tables, key, fate_map=cells) == expected
+
+
+@pytest.mark.parametrize(("small", "large", "expected"), [(1, 8, YES), (6, 8, NO), (1, 5, NO)])
+def test_the_mean_field_must_fit_large_clones_and_fail_for_small(tables, small, large, expected):
+    rows = {"size": np.repeat([0.1, 10], 16), "runs": 8, "both": np.repeat([small, large], 16)}
+    sizes = remade(tables, "regions_sizes", {"runs": 32}, **rows)
+    assert verdict(tables, "small_clones_differ", regions_sizes=sizes) == expected
+
+
+def kick_map_of(tables, **values):
+    rows = {"phase": "III", "keep": np.repeat([0.8, 0.2], 40), "runs": 16, "has_curve": True}
+    rows |= {"mean_field_threshold": 5, "left_at_one": np.arange(80) % 3}
+    rows |= {"responsive_well_below": 2, "responsive_just_below": 2}
+    return remade(tables, "kick_map", {"runs": 16}, **rows | values)
 
 
 @pytest.mark.parametrize(
@@ -154,26 +205,41 @@ def test_extinction_counts_anywhere_in_iii(tables, lost, expected):
         ("kick_threshold", "has_curve", False, True, YES),
         ("kick_threshold", "has_curve", True, False, READING),
         ("kick_threshold", "has_curve", False, False, NO),
-        ("threshold_needs_noise", "responsive_at_half", 0, 15, YES),
-        ("threshold_needs_noise", "responsive_at_half", 15, 0, READING),
-        ("threshold_needs_noise", "responsive_at_half", 2, 2, NO),
-        ("switching_below_threshold", "responsive_just_below", 9, 9, YES),
-        ("switching_below_threshold", "responsive_just_below", 9, 1, READING),
-        ("switching_below_threshold", "responsive_just_below", 1, 1, NO),
+        ("threshold_needs_noise", "mean_field_threshold", np.nan, 1, YES),
+        ("threshold_needs_noise", "mean_field_threshold", 30, np.nan, NO),
+        ("switching_below_threshold", "responsive_well_below", 9, 0, YES),
+        ("switching_below_threshold", "responsive_just_below", 9, 0, READING),
+        ("switching_below_threshold", "responsive_just_below", 2, 16, NO),
     ],
 )
 def test_the_claims_about_kicks_can_go_any_way(tables, key, column, gentle, strong, expected):
-    usual = {"has_curve": True, "responsive_at_half": 0, "responsive_just_below": 0}
-    rows = usual | {"keep": np.repeat([0.8, 0.2], 40), column: np.repeat([gentle, strong], 40)}
+    cells = kick_map_of(tables, **{column: np.repeat([gentle, strong], 40)})
+    assert verdict(tables, key, kick_map=cells) == expected
+
+
+@pytest.mark.parametrize(("responsive", "expected"), [([0, 99], YES), ([99, 0], READING), (5, NO)])
+def test_the_limit_of_frequent_kicks(tables, responsive, expected):
+    rows = {"keep": [0.8, 0.2], "runs": 100, "responsive": responsive, "extinct": 0}
+    limit = remade(tables, "regions_kicks", {"runs": 32}, **rows)
+    assert verdict(tables, "frequent_kicks_always_switch", regions_kicks=limit) == expected
+
+
+@pytest.mark.parametrize(("threshold", "expected"), [(0.2, YES), (0.09, NO)])
+def test_a_wave_that_switches_the_mean_field_shows_no_resonance(tables, threshold, expected):
+    p = np.array([0, 0, 0, 0, 0, 1, 0])
+    rows = {"amplitude": [0] + [0.06] * 3 + [0.12] * 3, "omega": [0] + [0.02, 0.14, 0.5] * 2}
     rows |= {
-        "phase": "III",
-        "runs": 16,
-        "mean_field_threshold": 5,
-        "left_at_one": np.arange(80) % 3,
+        "runs": 100,
+        "responsive": 100 * p,
+        "p_switch": p,
+        "p_low": p - 0.03,
+        "p_high": p + 0.03,
     }
-    assert (
-        verdict(tables, key, kick_map=remade(tables, "kick_map", {"runs": 16}, **rows)) == expected
-    )
+    changed = {
+        "forcing": remade(tables, "forcing", {"runs": 100}, **rows),
+        "forcing_mean_field": altered(tables["forcing_mean_field"], threshold=threshold),
+    }
+    assert verdict(tables, "resonant_forcing", **changed) == expected
 
 
 @pytest.mark.parametrize("change", [{"m_e": 1.01}, {"model": {"file": "variant.yaml"}}])
@@ -189,14 +255,11 @@ def test_no_verdict_applies_to_other_parameters_or_models(tables, change):
 
 
 def test_sweeps_without_kicks_leave_the_claims_to_the_map(tables):
-    rows = {"phase": "III", "keep": np.repeat([0.8, 0.2], 40), "has_curve": True, "runs": 16}
-    rows |= {"mean_field_threshold": 5, "left_at_one": 0}
-    rows |= {"responsive_at_half": 0, "responsive_just_below": 0}
     changed = {
         name: altered(tables[name], {"runs": 100}, kicks=0)
         for name in ("perturbation", "strong_kicks")
     }
-    changed["kick_map"] = remade(tables, "kick_map", {"runs": 16}, **rows)
+    changed["kick_map"] = kick_map_of(tables)
     assert verdict(tables, "kick_threshold", **changed) == YES
     assert verdict(tables, "threshold_needs_noise", **changed) == NO
 
@@ -209,7 +272,7 @@ def test_another_point_affects_only_its_own_claims(tables):
 
 def test_report_is_self_contained_and_complete(finished, tables):
     page = (finished.root / "results/report.html").read_text()
-    assert page.count("data:image/png;base64,") == 17
+    assert page.count("data:image/png;base64,") == 18
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
     )
@@ -228,10 +291,9 @@ def test_a_finding_is_left_out_when_its_verdict_turns(tables):
     texts = find_all(tables, claims)["text"]
     assert "by 1.6 ± 0.2%" in texts[1]
     claims.loc[claims["key"] == "limit_cycle", "verdict"] = NO
-    assert find_all(tables, claims)["text"].tolist() == [
-        f"We check {len(claims)} claims of the paper: reproduced, {len(claims) - 1}; not "
-        "reproduced, 1."
-    ]
+    (tally,) = find_all(tables, claims)["text"]
+    counted = len(claims) - 2  # without the checks of our own code
+    assert f"{counted} claims of the paper: reproduced, {counted - 1}; not reproduced, 1." in tally
 
 
 def test_the_readme_is_rewritten_or_checked_from_the_tables(finished, tmp_path):

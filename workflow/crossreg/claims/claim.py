@@ -15,6 +15,8 @@ NOT_REPRODUCED = "not reproduced"
 DOES_NOT_APPLY = "does not apply"
 
 FEWEST_RUNS = 100
+# A claim's role. The checks are of our own code, and can hardly fail, so no tally counts them.
+MAIN, FURTHER, CHECK = "main", "further", "check"
 
 
 class NotApplicable(Exception):
@@ -27,6 +29,7 @@ class Finding(NamedTuple):
     uncertainty: float  # its standard error or resolution; 0 for an exact count
     evidence: str
     reading: str = ""  # the reading of the paper that `holds` depends on, if any
+    holds_resummed: bool | None = None  # for Figure 8, where `holds` is for the first-order ESA
 
 
 @dataclass(frozen=True)
@@ -92,8 +95,14 @@ def binomial(successes: Any, trials: Any) -> tuple[Any, Any]:
     return successes / trials, (adjusted * (1 - adjusted) / (trials + 4)) ** 0.5
 
 
+def percent(successes: Any, trials: Any) -> str:
+    fraction, error = binomial(successes, trials)
+    digits = int(error < 0.005)
+    return f"{100 * fraction:.{digits}f} ± {100 * error:.{digits}f}%"
+
+
 def fraction_of(chosen: Series) -> str:
     """Of parameter points that each stand for the same area, with the error of a random sample."""
-    fraction, error = binomial(chosen.sum(), len(chosen))
-    percent = f"{100 * fraction:.0f} ± {100 * error:.0f}%"
-    return f"{chosen.sum()} of {len(chosen)} parameter points ({percent})"
+    return (
+        f"{chosen.sum()} of {len(chosen)} parameter points ({percent(chosen.sum(), len(chosen))})"
+    )

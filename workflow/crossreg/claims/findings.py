@@ -11,8 +11,10 @@ from pandas import DataFrame
 
 from crossreg.claims import claim
 from crossreg.claims.claim import Evidence, NotApplicable, require
-from crossreg.claims.noise import ESCAPE_POINT, exact_at
+from crossreg.claims.corrected_map import loss_of_iii, patches_in_i, zone_in_iv
+from crossreg.claims.noise import exact_at
 from crossreg.table import Columns, columns
+from crossreg.tcells.published import ESCAPE_POINT, FLUCTUATION_SET
 
 Finder = Callable[[Evidence, DataFrame], str]
 
@@ -20,11 +22,11 @@ Finder = Callable[[Evidence, DataFrame], str]
 def find_all(tables: Mapping[str, DataFrame], claims: DataFrame) -> Columns:
     finders: dict[Finder, str] = {
         _tally: "",
+        _bound_cells: "extra_bound_cells",
         _figure_8: "extra_swapped_esa",
         _what_holds: "fig10_spectrum",
         _lifetimes: "extra_lifetimes",
         _kicks: "extra_kick_map",
-        _whole_phases: "fig03_phase_map",
         _small_clones: "extra_fate_map",
     }
     rows = []
@@ -46,22 +48,56 @@ def _fraction(claims: DataFrame, key: str, digits: int = 0) -> str:
 
 
 def _tally(_: Evidence, claims: DataFrame) -> str:
+    claims = claims[claims["role"] != claim.CHECK]
     verdicts = (claim.REPRODUCED, claim.UNDER_A_READING, claim.NOT_REPRODUCED, claim.DOES_NOT_APPLY)
     counts = [f"{verdict}, {n}" for verdict in verdicts if (n := sum(claims["verdict"] == verdict))]
-    return f"We check {len(claims)} claims of the paper: {'; '.join(counts)}."
+    text = f"We check {len(claims)} claims of the paper: {'; '.join(counts)}."
+    if (claims["verdict"][claims["role"] == claim.MAIN] == claim.REPRODUCED).all():
+        text += (
+            " The three that matter most, those of its abstract, hold: chance matters in small "
+            "clones, the equations have five phases, and fluctuations have a frequency."
+        )
+    if len(by_form := claims[claims["verdict_resummed"] != ""]):
+        first, resummed = (
+            sum(by_form[f"verdict_{form}"] == claim.REPRODUCED)
+            for form in ("first_order", "resummed")
+        )
+        text += (
+            f" Of the {len(by_form)} about Figure 8's map, the first-order noise correction gives "
+            f"{first}, and is the one counted here; the resummed correction gives {resummed}."
+        )
+    return text
+
+
+def _bound_cells(evidence: Evidence, _: DataFrame) -> str:
+    cyclic = evidence.table("bound_cells_map").query("phase_free == 'IV'")
+    require(len(cyclic) and (cyclic["phase_bound"] == "II").all(), "some of IV survives")
+    tolerant = evidence.table("bound_cells_cycles").query("phase == 'II'")
+    require(not tolerant["has_cycle"].any(), "a cycle surrounds the tolerant point")
+    table = evidence.table("bound_escape", at=ESCAPE_POINT, runs=claim.FEWEST_RUNS)
+    free, bound = (
+        claim.percent(*table[table["counted"] == kind].iloc[-1][["responded", "runs"]])
+        for kind in ("free", "bound")
+    )
+    lna = evidence.table("bound_spectrum_lna", FLUCTUATION_SET, at=(185.6, 198)).set_index("omega")
+    (before, after), heights = lna.idxmax(), lna.max() / lna.iloc[0]
+    return (
+        "The paper counts only the cells that are not bound to an antigen-presenting cell. If the "
+        "bound ones are counted too, all of the cyclic phase IV becomes tolerant. The escape of "
+        f"Figure 7 remains, but is slower: {bound} of clones respond by "
+        f"t = {table['time'].max():g}, against {free}. The peak of Figure 10 moves from "
+        f"ω = {before:.2f} to {after:.2f}, and is {heights.iloc[1] / heights.iloc[0]:.1f} times as "
+        "high. This tests an approximation of the paper, and is no error in it."
+    )
 
 
 def _figure_8(evidence: Evidence, claims: DataFrame) -> str:
     _expect(claims, claim.NOT_REPRODUCED, "ii_inside_iv", "cycle_to_tolerance")
-    runs, cells = (
-        evidence.table("island_runs").query("role == 'island'"),
-        evidence.plane("phase_map", 200),
-    )
-    bistable, swapped = cells["phase"] == "III", cells["phase_esa_swapped"]
-    nearest = ((cells["psi_r"] / 1.17 - 1) ** 2 + (cells["psi_e"] / 8.29 - 1) ** 2).idxmin()
-    has_spots = np.sum((cells["phase"] == "I") & (swapped == "III")) >= 10
-    shrinks = np.mean(swapped[bistable] == "I") > 0.1
-    require(len(runs) and swapped[nearest] == "I" and has_spots and shrinks, "not all four")
+    runs = evidence.table("island_runs").query("role == 'island'")
+    cells, swapped = evidence.plane("phase_map", 200), "phase_esa_swapped"
+    nearest = ((cells[["psi_r", "psi_e"]] / ESCAPE_POINT - 1) ** 2).sum(axis=1).idxmin()
+    shown = all(area(cells, swapped).holds for area in (zone_in_iv, patches_in_i, loss_of_iii))
+    require(len(runs) and cells[swapped][nearest] == "I" and shown, "not all four")
     fraction, error = claim.binomial(runs["lost_e"].sum(), runs["runs"].sum())
     return (
         "We cannot reproduce the island of tolerance that Figure 8 describes inside the cyclic "
@@ -79,7 +115,7 @@ def _what_holds(_: Evidence, claims: DataFrame) -> str:
     return (
         "The five phases, the limit cycle, the escape from tolerance and resonant switching "
         "hold. The simulated spectrum differs from the linear noise approximation by "
-        f"{_fraction(claims, 'spectrum_matches_lna', 1)}."
+        f"{_fraction(claims, 'spectrum_matches_lna', 1)} (root mean square)."
     )
 
 
@@ -87,10 +123,11 @@ def _lifetimes(evidence: Evidence, _: DataFrame) -> str:
     runs = evidence.table("escape_summary", at=ESCAPE_POINT, runs=claim.FEWEST_RUNS).iloc[0]
     short, long = (exact_at(evidence, point)["mean_time"] for point in (ESCAPE_POINT, (1, 5.5)))
     return (
-        "We solve the master equation at the paper's clone size. At the point of Figure 7, "
-        f"tolerance lasts for t = {short:.1f} on average, where the runs give "
-        f"{runs['mean_time']:.0f} ± {runs['mean_time_sem']:.0f}. At [1, 5.5], in the same phase, "
-        f"it lasts for {long:.2e}.".replace("e+", "e")
+        "At the point of Figure 7, a tolerant clone starts to respond after "
+        f"{runs['mean_response_time']:.0f} ± {runs['mean_response_time_sem']:.0f} effector "
+        f"lifetimes on average, and by the master equation loses its last regulator after "
+        f"{short:.1f}. At [1, 5.5], in the same phase, it keeps its regulators for "
+        f"{long:.2e}.".replace("e+", "e")
     )
 
 
@@ -107,17 +144,6 @@ def _kicks(evidence: Evidence, claims: DataFrame) -> str:
     )
 
 
-def _whole_phases(_: Evidence, claims: DataFrame) -> str:
-    _expect(claims, claim.UNDER_A_READING, "more_apcs")
-    _expect(claims, claim.REPRODUCED, "extinction_from_iii")
-    return (
-        "More antigen-presenting cells lead from tolerance (II) to cycles from only "
-        f"{_fraction(claims, 'more_apcs')} of that phase, in the window of Figure 3. Tolerant "
-        "clones of the paper's size do die out in phase III, at "
-        f"{_fraction(claims, 'extinction_from_iii')} of its parameter points in the wide window."
-    )
-
-
 def _small_clones(evidence: Evidence, _: DataFrame) -> str:
     evidence.plane("fate_map", 20, runs=16)
     scores, cells = (
@@ -131,16 +157,17 @@ def _small_clones(evidence: Evidence, _: DataFrame) -> str:
         value, error = (
             100 * scores.loc[(size, theory), ["balanced_accuracy", "balanced_accuracy_sem"]]
         )
-        return f"{value:.1f} ± {error:.1f}%"
+        return f"{value:.1f} ± {max(error, 0.1):.1f}%"
 
-    small = scores.loc[0.1]
-    fraction, error = claim.binomial(cells["tolerant"].sum(), cells["runs"].sum())
+    fraction, error = claim.binomial(
+        (cells["tolerant"] - cells["cycling"]).sum(), cells["runs"].sum()
+    )
     return (
-        f"At a tenth of the paper's clone size, {100 * fraction:.1f} ± {100 * error:.1f}% of runs "
-        f"stay tolerant. A constant guess is then right for {small['baseline'].iloc[0]:.1%} of "
-        f"runs, the resummed correction for {small['right_tolerance']['esa_resummed']:.1%} and "
-        f"the mean field for {small['right_tolerance']['mean_field']:.1%}. In balanced accuracy, "
-        f"where a constant guess gets 50%, they score {balanced(0.1, 'esa_resummed')} and "
-        f"{balanced(0.1, 'mean_field')}, and at full size {balanced(1, 'esa_resummed')} and "
-        f"{balanced(1, 'mean_field')}."
+        f"At a tenth of the paper's clone size, only {100 * fraction:.1f} ± {100 * error:.1f}% of "
+        f"runs are still tolerant at t = {cells.attrs['settings']['horizon']:g}. In predicting "
+        "which runs stay, the balanced accuracy of any constant guess is 50%. That of the mean "
+        f"field is {balanced(0.1, 'mean_field')}, of the first-order noise correction "
+        f"{balanced(0.1, 'esa_first_order')} and of the resummed one "
+        f"{balanced(0.1, 'esa_resummed')}. At full size they score {balanced(1, 'mean_field')}, "
+        f"{balanced(1, 'esa_first_order')} and {balanced(1, 'esa_resummed')}."
     )

@@ -1,7 +1,7 @@
 """Claims about the mean field."""
 
 import numpy as np
-from pandas import DataFrame
+from pandas import DataFrame, concat
 
 from crossreg.claims.claim import Evidence, Finding, binomial, claim, fraction_of, require
 from crossreg.tcells.published import FLUCTUATION_SET
@@ -39,31 +39,56 @@ def eigenvalue_formulas(evidence: Evidence) -> Finding:
     return Finding(gap < 1e-9 and row["first_is_negative"], gap, np.finfo(float).eps, text)
 
 
+def _rays_from(evidence: Evidence, phase: str) -> DataFrame:
+    rays = evidence.table("regions_rays").query(f"phase == '{phase}'")
+    require(len(rays) >= 5, f"regions has too few parameter points in {phase}")
+    return rays
+
+
 @claim(
     "Figure 3",
     "extra_bifurcation",
-    "More APCs take a tolerant clone from phase III into I, and from phase II into IV.",
-    "From more than half of III, a ray of growing a enters I next, and from more than half of II "
-    "it reaches IV. If only some rays do, the claim holds for those.",
+    "More APCs take a tolerant clone from phase III into I, where it responds.",
+    "From most of III, the mean field goes to the response once a ray of growing a has entered I.",
 )
 def more_apcs(evidence: Evidence) -> Finding:
-    rays = evidence.table("regions_rays")
-    passages = {
-        phase: rays["passage"][rays["phase"] == phase].str.split() for phase in ("II", "III")
-    }
-    require(
-        min(map(len, passages.values())) >= 5, "regions has too few parameter points in II or III"
+    rays = _rays_from(evidence, "III")
+    outcomes, later = rays["past_border"], rays["factor_to_response"].dropna()
+    at_once = outcomes == "responsive"
+    text = (
+        f"The ray enters I from {fraction_of(outcomes != '')}. Just past the border, the clone "
+        f"responds at {at_once.sum()} of them. At {np.sum(outcomes == 'cycle')} it moves onto a "
+        f"stable cycle and keeps its regulators, and at {np.sum(outcomes == 'unsettled')} it is "
+        "still settling."
     )
-    to_i = passages["III"].map(lambda phases: phases[1:2] == ["I"])
-    to_iv = passages["II"].map(lambda phases: "IV" in phases)
-    text = f"From III, I comes next at {fraction_of(to_i)}. "
-    text += f"From II, IV is ever reached at {fraction_of(to_iv)}."
-    reading = (
-        ""
-        if min(to_i.mean(), to_iv.mean()) > 0.5
-        else "it is said of chosen rays, not of the phases"
+    if len(later):
+        text += (
+            f" Still more APCs can bring the response: at {np.sum(later <= 2)} points it has come "
+            "by the time that they are twice as many as at the border."
+        )
+    return Finding(at_once.mean() > 0.5, *binomial(at_once.sum(), len(at_once)), text)
+
+
+@claim(
+    "Figure 3",
+    "fig03_phase_map",
+    "More APCs take a tolerant clone from phase II into the cyclic phase IV.",
+    "Every ray of growing a from II reaches IV. If only those of some slopes ψe/ψr do, the claim "
+    "holds for those.",
+)
+def more_apcs_make_cycles(evidence: Evidence) -> Finding:
+    reaches = _rays_from(evidence, "II")["passage"].str.contains("IV")
+    near = evidence.plane("phase_map", 40)
+    cyclic = concat([near, evidence.table("phase_map_wide")]).query("phase == 'IV'")
+    slopes, in_ii = (
+        cells["psi_e"] / cells["psi_r"] for cells in (cyclic, near.query("phase == 'II'"))
     )
-    return Finding(to_i.any() and to_iv.any(), *binomial(to_iv.sum(), len(to_iv)), text, reading)
+    if not (reaches.any() and len(slopes)):
+        return Finding(False, np.nan, np.nan, "No ray from II reaches IV.")
+    low, high = slopes.min(), min(slopes.max(), in_ii.max())
+    text = f"A ray leads from II into IV if its slope ψe/ψr is from {low:.2f} to {high:.2f}."
+    reading = "" if reaches.all() else "it is said of a chosen ray, not of the whole phase"
+    return Finding(True, low, low / near.attrs["settings"]["cells"][0], text, reading)
 
 
 @claim(
@@ -175,17 +200,7 @@ def sample_runs(evidence: Evidence) -> Finding:
         require(len(run), f"sample_runs has no run at [{psi_r:g}, {psi_e:g}]")
         phase, last = points.query(here)["phase"].iloc[0], run.iloc[-1]
         right += (phase, "".join(key for key in "ER" if last[key])) == outcome
-        parts.append(f"phase {phase} ends at E = {last['E']:.0f}, R = {last['R']:.0f}")
-    return Finding(right == 3, right, 0, f"The run in {'; in '.join(parts)}.")
-
-
-CLAIMS = (
-    five_phases,
-    eigenvalue_formulas,
-    more_apcs,
-    limit_cycle,
-    cycle_point_in_iv,
-    cycles_fluctuate,
-    iv_needs_unequal_q,
-    sample_runs,
-)
+        parts.append(f"phase {phase} has E = {last['E']:.0f}, R = {last['R']:.0f}")
+    return Finding(
+        right == 3, right, 0, f"At t = {runs['time'].max():g}, the run in {'; in '.join(parts)}."
+    )

@@ -1,11 +1,9 @@
-"""Claims about what noise does to the phases."""
+"""Claims about what noise does to simulated clones."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
-from pandas import Series
-from scipy.ndimage import binary_dilation, binary_erosion
+from pandas import DataFrame, Series
 
 from crossreg.claims.claim import (
     FEWEST_RUNS,
@@ -15,18 +13,10 @@ from crossreg.claims.claim import (
     binomial,
     claim,
     fraction_of,
+    percent,
     require,
 )
-
-ESCAPE_POINT = (1.17, 8.29)
-_FORMS = {"phase_esa_first_order": "first-order", "phase_esa_resummed": "resummed"}
-
-
-def _by_form(holds: Mapping[str, bool], value: float, uncertainty: float, text: str) -> Finding:
-    """The paper gives no formula for its ESA, so holding in one form is holding under a reading."""
-    forms = [_FORMS[column] for column, result in holds.items() if result]
-    reading = f"the ESA is taken in its {forms[0]} form" if len(forms) == 1 else ""
-    return Finding(bool(forms), value, uncertainty, text, reading)
+from crossreg.tcells.published import ESCAPE_POINT
 
 
 def exact_at(evidence: Evidence, point: tuple[float, float]) -> Series:
@@ -42,13 +32,43 @@ def against_exact_escape(evidence: Evidence) -> str:
     exact = exact_at(evidence, ESCAPE_POINT)["mean_time"]
     errors = abs(runs["mean_time"] - exact) / runs["mean_time_sem"]
     verdict = "agree" if errors < 3 else "do not agree"
-    text = f"The master equation gives a mean of {exact:.1f}, and the runs {verdict} with it: "
-    text += f"they are {errors:.1f} standard errors away"
+    text = f"For the loss, the master equation gives a mean of {exact:.1f}, and the runs "
+    text += f"{verdict} with it: they are {errors:.1f} standard errors away"
     return text + (f", with {runs['censored']} censored." if runs["censored"] else ".")
 
 
-def _listed(values: Mapping[str, object]) -> str:
-    return " and ".join(f"{value} in the {_FORMS[column]} ESA" for column, value in values.items())
+def _started_tolerant(evidence: Evidence) -> tuple[DataFrame, str]:
+    """The simulated map's counts by clone size and phase, and when they were read."""
+    cells = evidence.plane("fate_map", 20, runs=16)
+    counts = cells.groupby(["size", "phase"])[["runs", "responsive", "extinct"]].sum()
+    needed = {(size, phase) for size in (1, 0.1) for phase in ("II", "III")}
+    require(needed <= set(counts.index), "fate_map lacks II or III at the size 1 or 0.1")
+    return counts, f"by t = {cells.attrs['settings']['horizon']:g}"
+
+
+@claim(
+    "Introduction",
+    "extra_fate_map",
+    "The mean field is right for large clones, and fails for small ones.",
+    "In phases II to IV the mean field keeps both kinds of cell for ever. So do over 80% of the "
+    "runs at ten times the paper's size, and under half of them at a tenth of it, each by two "
+    "standard errors over the parameter points.",
+)
+def small_clones_differ(evidence: Evidence) -> Finding:
+    rows = evidence.table("regions_sizes", runs=16)
+    require({0.1, 10} <= set(rows["size"]), "regions.sizes lacks 0.1 or 10")
+    kept = (rows["both"] / rows["runs"]).groupby(rows["size"])
+    require(kept.size().min() >= 8, "regions has too few parameter points")
+    # Where all runs agree, the points have no spread, and the number of runs sets the error.
+    totals = rows.groupby("size")[["both", "runs"]].sum()
+    mean, error = kept.mean(), np.maximum(kept.sem(), binomial(totals["both"], totals["runs"])[1])
+    listed = (f"{100 * mean[k]:.0f} ± {100 * error[k]:.0f}% at {k:g}" for k in mean.index[::-1])
+    text = (
+        f"The runs that keep both kinds until t = {rows.attrs['settings']['size_horizon']:g} are "
+        f"{', '.join(listed)} times the paper's size, over {kept.size().min()} parameter points."
+    )
+    holds = mean[10] - 2 * error[10] > 0.8 and mean[0.1] + 2 * error[0.1] < 0.5
+    return Finding(holds, mean[0.1], error[0.1], text)
 
 
 @claim(
@@ -58,12 +78,15 @@ def _listed(values: Mapping[str, object]) -> str:
     "The phase is III, and more than half of the runs lose R, by two standard errors.",
 )
 def noise_ends_tolerance(evidence: Evidence) -> Finding:
-    row = evidence.table("escape_summary", at=ESCAPE_POINT, runs=FEWEST_RUNS).iloc[0]
+    table = evidence.table("escape_summary", at=ESCAPE_POINT, runs=FEWEST_RUNS)
+    row, horizon = table.iloc[0], table.attrs["settings"]["horizon"]
     require(row["censored"] < row["runs"] / 10, "the horizon of escape cuts off too many runs")
     fraction, error = binomial(row["lost_r"], row["runs"])
     text = (
-        f"The phase is {row['phase']}. {row['lost_r']} of {row['runs']} runs lost R, after "
-        f"{row['mean_time']:.0f} ± {row['mean_time_sem']:.0f} units of t on average."
+        f"The phase is {row['phase']}. By t = {horizon:g}, {row['responded']} of {row['runs']} "
+        f"runs respond, on average at t = {row['mean_response_time']:.0f} ± "
+        f"{row['mean_response_time_sem']:.0f}, and {row['lost_r']} lose their last regulator, at "
+        f"{row['mean_time']:.0f} ± {row['mean_time_sem']:.0f}."
     )
     with suppress(NotApplicable):
         text += f" {against_exact_escape(evidence)}"
@@ -71,168 +94,110 @@ def noise_ends_tolerance(evidence: Evidence) -> Finding:
 
 
 @claim(
+    "Conclusions",
+    "extra_fate_map",
+    "Noise turns tolerant zones of the map into responsive ones.",
+    "In each of the tolerant phases II and III, at the paper's clone size or a tenth of it, at "
+    "least 5% of the runs respond, and more than die out, each by two standard errors.",
+)
+def noise_makes_responses(evidence: Evidence) -> Finding:
+    counts, when = _started_tolerant(evidence)
+    counts = counts.loc[[1, 0.1], ["II", "III"], :]
+    (responds, error), (dies, other) = (
+        binomial(counts[fate], counts["runs"]) for fate in ("responsive", "extinct")
+    )
+    is_main = (responds - 2 * error > 0.05) & (responds - dies > 2 * np.hypot(error, other))
+    phases = is_main.groupby("phase").any()
+    text = " ".join(
+        f"In {phase} at the size {size:g}, {percent(row.responsive, row.runs)} respond {when} and "
+        f"{percent(row.extinct, row.runs)} die out."
+        for (size, phase), row in counts.iterrows()
+    )
+    reading = "" if phases.all() else f"the zone that is meant is phase {phases.idxmax()} alone"
+    return Finding(phases.any(), responds[1, "II"], error[1, "II"], text, reading)
+
+
+@claim(
     "Fluctuations",
     "extra_fate_map",
     "In other cases in phase III, a tolerant clone dies out altogether.",
-    "At the paper's clone size, some run from a point in III loses E, in the wide window or in "
-    "that of Figure 3.",
+    "In the main part of III, at least 1% of the runs lose E, by two standard errors. The paper "
+    "gives no clone size for this, so we try that of its figures and then a tenth of it.",
 )
 def extinction_from_iii(evidence: Evidence) -> Finding:
-    wide = evidence.table("regions_fates", runs=16).query("phase == 'III' and window == 'wide'")
-    near = evidence.plane("fate_map", 20, runs=16).query("phase == 'III' and size == 1")
-    require(
-        len(wide) >= 8 and len(near), "too few parameter points in phase III have runs at size 1"
-    )
-    dying, lost = wide[wide["lost_e"] > 0], wide["lost_e"].sum()
-    where = f", all at ψe ≥ {dying['psi_e'].min():.0f}" if len(dying) else ""
+    counts, when = _started_tolerant(evidence)
+    dead, runs = (counts[key][:, "III"] for key in ("extinct", "runs"))
+    fraction, error = binomial(dead, runs)
+    holds = fraction - 2 * error > 0.01
     text = (
-        f"In the wide window, runs lose E at {fraction_of(wide['lost_e'] > 0)}{where}: {lost} of "
-        f"{wide['runs'].sum()} by t = {wide['horizon'].iloc[0]:g}. In the window of Figure 3, "
-        f"{near['extinct'].sum()} of {near['runs'].sum()} do."
+        f"In the window of Figure 3, {dead[1]} of {runs[1]} runs die out {when} at the paper's "
+        f"size, and {dead[0.1]} of {runs[0.1]} at a tenth of it."
     )
-    return Finding(bool(lost or near["extinct"].any()), *binomial(len(dying), len(wide)), text)
-
-
-@claim(
-    "ESA",
-    "fig08_corrected_map",
-    "The correction to the eigenvalues is inversely proportional to the system size.",
-    "At first order that is so by construction, which tests nothing. Resummed, its slope on "
-    "logarithmic axes, from the paper's size to ten times that, is −1 to within 0.1 in most of "
-    "II and III.",
-)
-def correction_scaling(evidence: Evidence) -> Finding:
-    slopes = evidence.table("regions_scaling")["slope"].dropna()
-    require(len(slopes) >= 10, "regions has too few parameter points in II and III")
-    near = (slopes + 1).abs() < 0.1
-    text = f"It is so at {fraction_of(near)}. "
-    text += f"The slopes range from {slopes.min():.2f} to {slopes.max():.2f}."
-    reading = "the text's factor ω is a misprint for ω² = 1/Ω"
-    return Finding(near.mean() > 0.5, *binomial(near.sum(), len(near)), text, reading)
-
-
-@claim(
-    "Figure 7",
-    "fig08_corrected_map",
-    "The corrected eigenvalues put [1.17, 8.29] in phase I.",
-    "The ESA gives phase I there.",
-)
-def esa_point_in_i(evidence: Evidence) -> Finding:
-    row = evidence.table("escape_summary", at=ESCAPE_POINT).iloc[0]
-    holds = {column: row[column] == "I" for column in _FORMS}
-    text = f"The phase is {_listed({column: row[column] for column in _FORMS})}."
-    return _by_form(holds, sum(holds.values()), 0, text)
-
-
-@claim(
-    "Figure 8",
-    "fig08_corrected_map",
-    "Noise shrinks the bistable phase III in favour of the response.",
-    "The cells of III that the ESA puts in I outnumber those that III gains from II and IV, by "
-    "three times the grid's error, and are most of those that it loses. Each cell on the edge of "
-    "that area adds a variance of at most 1/4. The spots in I are a claim of their own.",
-)
-def iii_shrinks(evidence: Evidence) -> Finding:
-    cells = evidence.plane("phase_map", 200)
-    bistable, holds, fractions = cells["phase"] == "III", {}, {}
-    for column in _FORMS:
-        to_i = bistable & (cells[column] == "I")
-        gained = cells["phase"].isin(["II", "IV"]) & (cells[column] == "III")
-        area = (to_i | gained).to_numpy().reshape(cells.attrs["settings"]["cells"][::-1])
-        edge = binary_dilation(area) & ~binary_erosion(area)
-        net, error = to_i.sum() - gained.sum(), np.sqrt(edge.sum()) / 2
-        holds[column] = net > 3 * error and 2 * to_i.sum() > np.sum(
-            bistable & (cells[column] != "III")
-        )
-        fractions[column] = net / bistable.sum(), error / bistable.sum()
-    listed = _listed(
-        {
-            c: f"{100 * fraction:.1f} ± {100 * error:.1f}%"
-            for c, (fraction, error) in fractions.items()
-        }
-    )
-    text = f"Of the {bistable.sum()} cells of III, the net fraction that goes to I is {listed}."
-    return _by_form(holds, *min(fractions.values()), text)
-
-
-@claim(
-    "Figure 8",
-    "fig08_corrected_map",
-    "Small spots of bistability remain inside phase I.",
-    "The ESA puts at least ten cells of the mean field's phase I in III.",
-)
-def spots_in_i(evidence: Evidence) -> Finding:
-    cells = evidence.plane("phase_map", 200).query("phase == 'I'")
-    spots = {column: cells[column] == "III" for column in _FORMS}
-    counts = {column: found.sum() for column, found in spots.items()}
-    valid = sum(np.sum(found & cells["xi_is_covariance"]) for found in spots.values())
-    text = f"There are {_listed(counts)}. In {valid} of these cells Ξ is a covariance."
-    return _by_form({c: count >= 10 for c, count in counts.items()}, max(counts.values()), 0, text)
-
-
-@claim(
-    "Figure 8",
-    "extra_swapped_esa",
-    "Noise creates a zone of tolerance (II) inside the cyclic phase IV.",
-    "The ESA puts at least ten cells of the mean field's phase IV in II, on either map.",
-)
-def ii_inside_iv(evidence: Evidence) -> Finding:
-    maps = [evidence.plane("phase_map", 200), evidence.table("phase_map_wide")]
-    cyclic = [cells.query("phase == 'IV'") for cells in maps]
-    counts = {column: sum(np.sum(cells[column] == "II") for cells in cyclic) for column in _FORMS}
-    text = f"Of {sum(map(len, cyclic))} cells in IV, {_listed(counts)} are in II."
     with suppress(NotApplicable):
-        zone = evidence.table("island_map").query("phase == 'IV' and phase_esa_swapped == 'II'")
-        runs = evidence.table("island_runs").query("role == 'island'")
-        require(len(zone) and len(runs), "no island")
-        low, high = zone[["psi_r", "psi_e"]].min(), zone[["psi_r", "psi_e"]].max()
+        wide = evidence.table("regions_fates", runs=16).query("phase == 'III' and lost_e > 0")
+        require(len(wide), "none")
         text += (
-            f" Swapping V and V⁻¹ in the formula gives such a zone, at ψr from {low.psi_r:.1f} to "
-            f"{high.psi_r:.1f} and ψe from {low.psi_e:.1f} to {high.psi_e:.1f}; that is our "
-            "hypothesis about the figure, and not a valid approximation. "
-            f"Of {runs['runs'].sum()} runs in it, {runs['both'].sum()} keep both species until "
-            f"t = {runs.attrs['settings']['horizon']:g}, and {runs['lost_e'].sum()} lose E."
+            f" Clones of the full size do die out at ψe ≥ {wide['psi_e'].min():.0f}, in a separate "
+            "sliver of III that the edge of our wide window cuts off."
         )
-    return _by_form({c: count >= 10 for c, count in counts.items()}, max(counts.values()), 0, text)
+    reading = "" if holds[1] else "the clone is smaller than in the paper's figures"
+    return Finding(holds[1] or holds[0.1], fraction[0.1], error[0.1], text, reading)
 
 
 @claim(
     "Figure 8",
     "extra_swapped_esa",
-    "With more APCs, noise turns a cycle into tolerance: the swings shrink to mere fluctuations.",
+    "Noise makes clones fully tolerant where the mean field predicts a cycle.",
     "At some point in the mean field's phase IV, most runs keep both species to the end, and "
     "swing less than half as widely as its cycle. Entering the mean field's own II is no effect "
     "of noise.",
 )
 def cycle_to_tolerance(evidence: Evidence) -> Finding:
-    fates = evidence.table("regions_fates", runs=16)
-    cyclic = fates.query("phase == 'IV' and window != 'ray_end'")
+    cyclic = evidence.table("regions_fates", runs=16).query("phase == 'IV' and window != 'ray_end'")
     require(len(cyclic) >= 8, "regions has too few parameter points in phase IV")
-    lasting, ratio = (
-        cyclic["both"] > cyclic["runs"] / 2,
-        cyclic["swing"] / cyclic["swing_mean_field"],
+
+    def lasts_and_is_calm(when: str) -> tuple[Series, Series]:
+        lasts = cyclic[f"both{when}"] > cyclic["runs"] / 2
+        return lasts, lasts & (cyclic[f"swing{when}"] < cyclic["swing_mean_field"] / 2)
+
+    (lasting, calm), (_, calm_early) = map(lasts_and_is_calm, ("", "_early"))
+    horizon = cyclic["horizon"].iloc[0]
+    text = (
+        f"Most runs last until t = {horizon:g} at {fraction_of(lasting)} in IV, and they are calm "
+        f"at {calm.sum()} of these. The verdict depends on how long tolerance has to last: until "
+        f"t = {horizon / 10:g}, the criterion is met at {calm_early.sum()} points."
     )
-    calmed, end = lasting & (ratio < 0.5), fates.query("window == 'ray_end'").iloc[0]
-    text = f"Most runs last until t = {end['horizon']:g} at {fraction_of(lasting)} in IV"
-    if lasting.any():
-        text += (
-            f", where they swing at least {ratio[lasting].min():.2f} times as widely as the cycle"
-        )
-    text += (
-        f". At [{end['psi_r']:g}, {end['psi_e']:g}], in the mean field's {end['phase']}, "
-        f"{end['both_early']} of {end['runs']} runs last a tenth of that time, and {end['both']} "
-        "all of it."
-    )
-    return Finding(calmed.any(), *binomial(calmed.sum(), len(calmed)), text)
+    if (passing := cyclic[calm_early & ~lasting])["runs"].any():
+        dead = percent(passing["lost_e"].sum(), passing["runs"].sum())
+        text += f" Where it is met only so briefly, {dead} of the runs die out by t = {horizon:g}."
+    return Finding(calm.any(), *binomial(calm.sum(), len(calm)), text)
 
 
-CLAIMS = (
-    noise_ends_tolerance,
-    extinction_from_iii,
-    correction_scaling,
-    esa_point_in_i,
-    iii_shrinks,
-    spots_in_i,
-    ii_inside_iv,
-    cycle_to_tolerance,
+@claim(
+    "Figure 8",
+    "extra_bifurcation",
+    "With more APCs, the swings of a cycling clone shrink to mere fluctuations.",
+    "Along a ray of growing a from IV into II, the runs that keep both species swing less than "
+    "half as widely at its end as at its start, by two standard errors.",
 )
+def swings_shrink(evidence: Evidence) -> Finding:
+    table, cycles = (
+        evidence.table("bifurcation_runs", runs=FEWEST_RUNS),
+        evidence.table("bifurcation_cycles"),
+    )
+    ends = cycles.groupby("ray")["phase"].agg(["first", "last"])
+    rays = ends.index[(ends["first"] == "IV") & (ends["last"] == "II")]
+    require(len(rays), "bifurcation has no ray from IV into II")
+    ray = table[table["ray"] == rays[0]].iloc[[0, -1]]
+    require(ray["both"].min() >= 30, "too few runs of bifurcation keep both species")
+    (first, last), settings = ray["E_high"] - ray["E_low"], table.attrs["settings"]
+    errors = (ray["E_high_sem"] + ray["E_low_sem"]) / np.array([first, last])
+    ratio, error = last / first, last / first * np.hypot(*errors)
+    text = (
+        f"As a grows {ray['factor'].iloc[-1]:g}-fold, the range of E falls from {first:.0f} to "
+        f"{last:.0f} cells, which is {100 * ratio:.0f} ± {100 * error:.0f}%. At the end, "
+        f"{ray['both'].iloc[-1]} of {ray['runs'].iloc[-1]} runs last until "
+        f"t = {settings['burn_in'] + settings['window']:g}. The mean field's tolerant point is "
+        "stable there too, so the calm is not made by noise."
+    )
+    return Finding(ratio + 2 * error < 0.5, ratio, error, text)

@@ -64,7 +64,7 @@ def render_page(
         shown={panel.name for panel in panels},
         findings=[] if findings is None else findings.query("key != 'tally'").to_dict("records"),
         claims=claims.to_dict("records"),
-        tally=claims["verdict"].value_counts().items(),
+        tally=claims.query("role != 'check'")["verdict"].value_counts(),
         departures=departures,
         scenarios=[] if comparison is None else comparison.to_dict("records"),
         timings=timings,

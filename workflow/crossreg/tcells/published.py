@@ -9,6 +9,7 @@ from crossreg.model.network import Network
 MAP_SET = {"s": 3, "a": 1000, "q_e": 1e-3, "q_r": 5e-4, "m_e": 1, "m_r": 0.1}
 FLUCTUATION_SET = MAP_SET | {"q_e": 1e-5, "m_r": 1}
 SETS = {"map": MAP_SET, "fluctuation": FLUCTUATION_SET}
+ESCAPE_POINT = (1.17, 8.29)  # of Figure 7
 UNITS = {"omega_e": 1000, "omega_r": 2000}
 
 
