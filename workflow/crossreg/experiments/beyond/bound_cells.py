@@ -9,6 +9,7 @@ from pydantic import Field
 
 from crossreg.experiments.bound_variant import BOUND, FREE, binding_model, both_networks
 from crossreg.experiments.cycles import cost_of_cycles, cycles_over
+from crossreg.experiments.outcomes import fraction_columns
 from crossreg.experiments.parameter_points import centres
 from crossreg.experiments.settings import NEAR_WINDOW, PANELS, WIDE_WINDOW, Experiment
 from crossreg.experiments.setup import Model, Setup, changed
@@ -122,6 +123,7 @@ def count_survivors(
             "iv_bound": still.sum(),
             "iv_both": np.sum(cyclic & still),
         }
+        counts |= fraction_columns({"survives": counts["iv_both"]}, cyclic.sum(), ["survives"])
         rows.append(columns(sites=p["a"] * p["s"] * more, m_r=p["m_r"] / longer, **counts))
     return concatenate(rows)
 

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from crossreg.figures import maps, style
-from crossreg.methods.intervals import wilson
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "free": {"color": style.INK, "label": "free cells only"},
@@ -48,7 +47,7 @@ def _look(kind: str, has_result: Any) -> dict[str, Any]:
 
 def _draw_survival(axes: Axes, factors: DataFrame) -> None:
     for index, (m_r, rows) in enumerate(factors[factors["iv_free"] > 0].groupby("m_r", sort=False)):
-        bars = rows["iv_both"] / rows["iv_free"], *wilson(rows["iv_both"], rows["iv_free"])
+        bars = (rows[f"p_survives{end}"] for end in ("", "_low", "_high"))
         look = {"lw": 0.8, "label": f"{1 / m_r:.3g}", **style.series(index)}
         style.error_bars(axes, rows["sites"], *bars, **look)
     p = factors.attrs["settings"]["parameters"]
