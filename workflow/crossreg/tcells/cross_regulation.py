@@ -81,6 +81,6 @@ def load_quietly(source: str | Path) -> Network:
     return cross_regulation() if str(source) == BUILT_IN else read_model(source)
 
 
-def clone_of_size(p: Mapping[str, float], size: float) -> dict[str, float]:
+def clone_of_size(p: Mapping[str, float], size: Any) -> dict[str, Any]:
     """The parameters that multiply every count by `size`, and keep the mean field."""
     return {"a": p["a"] * size, "q_e": p["q_e"] / size, "q_r": p["q_r"] / size}
