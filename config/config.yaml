@@ -246,6 +246,57 @@ bound_spectrum:
   samples: 1024
   omega_max: 2
 
+# Many different clones. No distribution and no rate of the thymus is measured: all are an illustration.
+repertoire:
+  enabled: true
+  parameter_set: map
+  clones: 100000
+  clones_per_job: 25000
+  clones_file: null # your own table, with the columns psi_r, psi_e and size
+  # Mostly tolerant. The sizes 0.04 to 4 are about 100 to 10,000 cells.
+  distribution: {psi_r: [0.8, 3], psi_e: [3, 9], size: [0.04, 4], size_exponent: 2}
+  # Nearer to the bistable phase III.
+  second_distribution: {psi_r: [0.8, 1.4], psi_e: [4, 8], size: [0.04, 4], size_exponent: 2}
+  horizon: 200
+  sigma_e: 0
+  sigma_r: 0
+  scan_clones: 1000
+  strengths: [0.001, 0.01, 0.1, 1, 10]
+  ratios: [0.1, 1, 10]
+  keep: 0.1
+  small_size: 0.1
+
+# These two make extra_therapy.
+therapy:
+  enabled: true
+  parameter_set: map
+  psi_r: 1.0 # in phase III, as in Figure 9
+  psi_e: 5.5
+  sizes: [1, 0.1]
+  doses: [0.3, 0.45, 0.55, 0.7, 1, 1.5, 2, 2.5, 3, 4, 6]
+  keep: 0.1
+  horizon: 200
+  follow_up: 2000
+  runs: 64
+  runs_per_job: 64
+
+waking:
+  enabled: true
+  parameter_set: map
+  psi_r: 1.17 # in phase III, as in `forcing`
+  psi_e: 7.5
+  amplitudes: [0.06, 0.12, 0.24]
+  frequencies: [0.33, 1, 3]
+  duration: 200
+  rest: 100
+  runs: 64
+  runs_per_job: 64
+  bystanders: 1500
+  bystanders_per_job: 1500
+  # As in `repertoire`.
+  distribution: {psi_r: [0.8, 3], psi_e: [3, 9], size: [0.04, 4], size_exponent: 2}
+  second_distribution: {psi_r: [0.8, 1.4], psi_e: [4, 8], size: [0.04, 4], size_exponent: 2}
+
 island:
   enabled: true
   parameter_set: map

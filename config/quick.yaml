@@ -32,6 +32,24 @@ regions:
 bound_cells: {map_cells: 20, scan_cells: 8, settle: 200, site_factors: [0.1, 1], lifetime_factors: [1]}
 bound_escape: {horizon: 100, runs: 16}
 bound_spectrum: {runs: 16, samples: 256}
+repertoire:
+  clones: 300
+  distribution: {size: [0.03, 0.3]}
+  second_distribution: {size: [0.03, 0.3]}
+  horizon: 40
+  scan_clones: 30
+  strengths: [0.1, 1]
+  ratios: [1, 10]
+therapy: {doses: [0.3, 1, 6], horizon: 30, follow_up: 100, runs: 8}
+waking:
+  amplitudes: [0.24]
+  frequencies: [1]
+  duration: 40
+  rest: 10
+  runs: 8
+  bystanders: 30
+  distribution: {size: [0.03, 0.3]}
+  second_distribution: {size: [0.03, 0.3]}
 island: {cells: [30, 30], border_nodes: 21, places: 2, ray_points: 3, horizon: 100, runs: 16}
 lifetimes:
   points: [{psi_r: 1.0, psi_e: 5.5}]

@@ -23,8 +23,12 @@ from crossreg.experiments.beyond import (
     lifetime_map,
     lifetimes,
     regions,
+    repertoire,
+    therapy,
+    waking,
 )
 from crossreg.experiments.bound_variant import binding_model
+from crossreg.experiments.clone_sources import Distribution
 from crossreg.experiments.outcomes import require_bistable
 from crossreg.experiments.settings import NEAR_WINDOW, Point
 from crossreg.experiments.setup import build, resized
@@ -33,6 +37,7 @@ from crossreg.tcells.phases import TOLERANT
 from crossreg.tcells.points import stable_point, start_tolerant
 
 _SHIPPED_SIZE = 0.2
+_SHIPPED_RANGES = {((0.8, 3), (3, 9)), ((0.8, 1.4), (4, 8))}
 adapt_strong_kicks = adapt_perturbation
 
 
@@ -144,3 +149,35 @@ def adapt_lifetimes(settings: lifetimes.Settings, guide: Guide) -> lifetimes.Set
 
 def adapt_regions(settings: regions.Settings, guide: Guide) -> regions.Settings:
     raise Absent("part in the claims about the paper's own parameters")
+
+
+def adapt_repertoire(settings: repertoire.Settings, guide: Guide) -> repertoire.Settings:
+    return _with_rescaled_clones(settings, guide)
+
+
+def adapt_therapy(settings: therapy.Settings, guide: Guide) -> therapy.Settings:
+    adapted = guide.point(settings, ("III",), require_bistable, guide.as_easy_to_leave(settings))
+    model = guide.setup.model(adapted)
+    sizes = [k for k in adapted.sizes if passes(require_bistable, build(resized(model, k)))]
+    note = "the sizes at which the clone is not bistable are left out"
+    return guide.slowed(guide.changed(adapted, note, sizes=sizes or [1.0]), "horizon")
+
+
+def adapt_waking(settings: waking.Settings, guide: Guide) -> waking.Settings:
+    adapted = guide.point(settings, ("III",), require_bistable, guide.as_easy_to_leave(settings))
+    return guide.slowed(_with_rescaled_clones(adapted, guide), "duration", "rest")
+
+
+def _with_rescaled_clones(settings: S, guide: Guide) -> S:
+    """Ranges of ψ that the user has typed were meant for this model, and stay."""
+    values = {}
+    for key in ("distribution", "second_distribution"):
+        given: Distribution = getattr(settings, key)
+        if (given.psi_r, given.psi_e) in _SHIPPED_RANGES:
+            ranges = {
+                name: tuple(rounded(x * factor, 1e-3) for x in getattr(given, name))
+                for name, factor in zip(("psi_r", "psi_e"), guide.scale, strict=True)
+            }
+            values[key] = given.model_copy(update=ranges)
+    note = "the clones' ψr and ψe are rescaled by {:.3g} and {:.3g}".format(*guide.scale)
+    return guide.changed(settings, note, **values)

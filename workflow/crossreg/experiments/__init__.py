@@ -4,6 +4,7 @@ Each module in `paper`, `beyond` and `own` is an experiment, named like its sect
 
     class Settings                   that section; its docstrings are the config's reference
     check(settings, setup)           optional: raise InputError if it makes no sense there
+    inputs(settings)                 optional: digests of the files that it reads
     plan(settings, setup)            its independent tasks
     gather(settings, setup, chunks)  its tables, from the tasks' results in the order of the plan
 

@@ -45,6 +45,8 @@ class Optional(Section):
 class Experiment(Optional):
     # The set in which the paper has it, as the yardstick for a set with a name of the user's.
     published_set: ClassVar[str] = "map"
+    # Even with `follow_model: false`, so that a config which has no word of it cannot fail on it.
+    always_follows_model: ClassVar[bool] = False
 
     parameter_set: Name
     """The entry of `parameter_sets` to use."""

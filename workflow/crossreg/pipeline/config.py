@@ -90,7 +90,8 @@ class Config(Section):
     """A name that puts tables and figures in `results/<name>/`."""
     follow_model: bool = True
     """Whether points, windows, rays, kicks and frequencies are adapted to a model or parameter set
-    that is not the paper's. If not, a point in the wrong phase is an error."""
+    that is not the paper's. If not, a point in the wrong phase is an error; only `therapy` and
+    `waking` are adapted in any case."""
     scenarios: dict[Scenario, dict[str, Any] | None] = Field(default_factory=dict)
     """Named partial configs, for the target `compare`. `scenario` can choose one."""
     sweep: dict[Text, Annotated[list[Real], *SET]] = Field(default_factory=dict)

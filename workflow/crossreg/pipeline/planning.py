@@ -43,8 +43,11 @@ def configured(key: str, config: Config) -> Planned:
     if config.model:
         context["notices"] = notices_of(build(setup.model()))
     is_other = config.model or context["edited_rates"] or departures(setup.parameters, published)
-    adapt_from = published if is_other and config.follow_model else None
-    return Planned(settings, setup, context, adapt_from)
+    follows = config.follow_model or settings.always_follows_model
+    if inputs := getattr(import_module(EXPERIMENTS[key]), "inputs", None):
+        with inside(f"config: {key}"):
+            context |= inputs(settings)
+    return Planned(settings, setup, context, published if is_other and follows else None)
 
 
 def adapted(planned: Planned) -> Planned:
@@ -78,6 +81,10 @@ def _jobs(planned: Planned) -> int:
         pieces *= math.ceil(given["runs"] / given["runs_per_job"])
     if "rows_per_job" in given:
         pieces *= math.ceil(given["cells"][1] / given["rows_per_job"])
+    if "clones_per_job" in given:
+        pieces *= math.ceil(given["clones"] / given["clones_per_job"])
+    if "bystanders_per_job" in given:
+        pieces = max(pieces, math.ceil(given["bystanders"] / given["bystanders_per_job"]))
     if "cells_per_job" in given:
         return len(planned.whole_costs) + math.prod(given["cells"]) // given["cells_per_job"]
     return pieces * len(planned.whole_costs)

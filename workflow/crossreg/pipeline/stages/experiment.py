@@ -120,7 +120,8 @@ class Gathering(TableStage):
 
     def checked_tasks(self) -> dict[str, Task]:
         planned = self.planned
-        for note in planned.context.get("adaptations", ()):
+        context = planned.context
+        for note in [*context.get("adaptations", ()), *context.get("file_notices", ())]:
             self.run.say(f"{self.title}: {note}.")
         for notice in planned.context.get("notices", ()):
             self.run.say(f"Warning: {(planned.setup.source or {})['file']}: {notice}.")
