@@ -242,6 +242,27 @@ def test_a_wave_that_switches_the_mean_field_shows_no_resonance(tables, threshol
     assert verdict(tables, "resonant_forcing", **changed) == expected
 
 
+@pytest.mark.parametrize(
+    ("depleted", "expected"),
+    [([500, 300, 100], YES), ([500, 600, 100], READING), ([500, 100, 490], NO), ([210, 50, 0], NO)],
+)
+def test_a_thymus_must_protect_from_a_depletion_that_does_harm(tables, depleted, expected):
+    rows = {"distribution": np.repeat(["first", "second"], 6), "sizes": "all", "ratio": 1}
+    rows |= {"sigma_e": [0, 0.1, 1] * 4, "keep": [1, 1, 1, 0.1, 0.1, 0.1] * 2, "clones": 1000}
+    rows |= {"responsive": [200] * 3 + [500, 300, 100] + [200] * 3 + depleted, "p_responsive": 0.2}
+    scans = remade(tables, "repertoire_conditions", **rows)
+    assert verdict(tables, "thymectomy", repertoire_conditions=scans) == expected
+
+
+@pytest.mark.parametrize(
+    ("tolerant", "expected"), [([64, 0, 63], YES), ([64, 0, 40], NO), ([64, 60, 64], NO)]
+)
+def test_a_switch_must_go_both_ways_and_need_the_treatments(tables, tolerant, expected):
+    counts = {"runs": 64, "tolerant": tolerant, "responsive": 64 - np.array(tolerant)}
+    arms = altered(tables["therapy_round_trip"], {"runs": 64}, **counts)
+    assert verdict(tables, "reversible_switch", therapy_round_trip=arms) == expected
+
+
 @pytest.mark.parametrize("change", [{"m_e": 1.01}, {"model": {"file": "variant.yaml"}}])
 def test_no_verdict_applies_to_other_parameters_or_models(tables, change):
     measured = {name: table for name, table in tables.items() if name not in ("claims", "findings")}
@@ -272,7 +293,7 @@ def test_another_point_affects_only_its_own_claims(tables):
 
 def test_report_is_self_contained_and_complete(finished, tables):
     page = (finished.root / "results/report.html").read_text()
-    assert page.count("data:image/png;base64,") == 18
+    assert page.count("data:image/png;base64,") == 20
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
     )

@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 from pandas import DataFrame
 
-from crossreg.claims import claim
+from crossreg.claims import biology, claim
 from crossreg.claims.claim import Evidence, NotApplicable, require
 from crossreg.claims.corrected_map import loss_of_iii, patches_in_i, zone_in_iv
 from crossreg.claims.noise import exact_at
@@ -28,6 +28,10 @@ def find_all(tables: Mapping[str, DataFrame], claims: DataFrame) -> Columns:
         _lifetimes: "extra_lifetimes",
         _kicks: "extra_kick_map",
         _small_clones: "extra_fate_map",
+        biology.repertoire: "extra_repertoire",
+        biology.weak_thymus: "extra_repertoire",
+        biology.transfer: "extra_therapy",
+        biology.waking: "extra_therapy",
     }
     rows = []
     for finder, figure in finders.items():

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from pandas import DataFrame
 
-from crossreg.claims import claim, corrected_map, kicks, mean_field, noise, oscillations
+from crossreg.claims import claim, corrected_map, kicks, mean_field, noise, oscillations, treatments
 from crossreg.table import Columns, columns, concatenate
 
 BY_ROLE = {
@@ -32,6 +32,8 @@ BY_ROLE = {
         corrected_map.iii_shrinks,
         noise.swings_shrink,
         noise.extinction_from_iii,
+        treatments.reversible_switch,
+        treatments.thymectomy,
         # Details.
         kicks.frequent_kicks_always_switch,
         corrected_map.esa_point_in_i,
