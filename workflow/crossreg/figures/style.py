@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import LogLocator
 
 if TYPE_CHECKING:
     from pandas import DataFrame  # the schematics do without
@@ -76,3 +77,11 @@ def legend_below(figure: Figure | SubFigure, columns: int, handles: Any = None) 
 def error_bars(axes: Axes, x: Any, y: Any, low: Any, high: Any, **options: Any) -> None:
     errors = [(y - low).clip(lower=0), (high - y).clip(lower=0)]
     axes.errorbar(x, y, errors, **{"elinewidth": 0.7, "capsize": 1.5, "ms": 3.2, **options})
+
+
+def plain_log_ticks(axes: Axes) -> None:
+    """For a narrow panel with a logarithmic x axis, whose minor labels would overlap."""
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 40 * low else (1,)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")

@@ -21,8 +21,9 @@ from crossreg.experiments.settings import PANELS, Experiment
 from crossreg.experiments.setup import Model, Sampler, Setup, build
 from crossreg.experiments.task import Chunks, Tables, Task, add_up, batches, spans
 from crossreg.experiments.values import SET, Count, Fraction, NonNegative, Positive, Several, Text
+from crossreg.model.network import Network
 from crossreg.table import Columns, columns, concatenate
-from crossreg.tcells.clones import Clones, with_thymus
+from crossreg.tcells.clones import THYMUS, Clones, with_thymus
 from crossreg.tcells.phases import RESPONSIVE
 
 _RESULTS = ("clone", "cells", "phase", "fate", "mean_field_fate", "response_time", "E", "R")
@@ -176,7 +177,7 @@ def follow_clones(
 
     def follow(batch: range) -> Columns:
         table = clones_from(source, batch)
-        start = Clones.of(build(model), *(table[key] for key in KEYS))
+        start = _at_rest(network, table)
         end = start.after(network, horizon, batch.start, **options)
         responds = (fates := end.fates(network)) == RESPONSIVE
         results = (
@@ -211,7 +212,7 @@ def scan_conditions(
 
     def tally(batch: range) -> Columns:
         table = clones_from(source, range(batch.start * step, batch.stop * step, step))
-        clones = Clones.of(build(model), *(table[key] for key in KEYS))
+        clones = _at_rest(network, table)
         start = clones.under(count, keep, sigma_e=sigma, sigma_r=sigma * ratio)
         end = start.after(network, horizon, batch.start * count, **sampler, stream=labels)
         fates, expected = end.fates(network), start.in_mean_field(network, horizon).fates(network)
@@ -225,3 +226,9 @@ def scan_conditions(
         )
 
     return add_up(map(tally, batches(rows, max(1, _ROWS_IN_MEMORY // count))))
+
+
+def _at_rest(network: Network, table: Columns) -> Clones:
+    """Without a thymus, so that every condition starts from the same cells."""
+    alone = network.with_parameters(**dict.fromkeys(THYMUS, 0))
+    return Clones.of(alone, *(table[key] for key in KEYS))

@@ -53,6 +53,7 @@ def _draw_survival(axes: Axes, factors: DataFrame) -> None:
     p = factors.attrs["settings"]["parameters"]
     axes.axvline(p["a"] * p["s"], color=style.MUTED, ls=":", lw=0.8)
     axes.set(xscale="log", xlabel="sites on all APCs, $a\\,s$", ylim=(-0.03, 1.03))
+    style.plain_log_ticks(axes)
     axes.set_ylabel("fraction of phase IV that remains")
     if factors["iv_free"].any():
         axes.legend(title="regulator\nlifetime", loc="lower left", title_fontsize="small")

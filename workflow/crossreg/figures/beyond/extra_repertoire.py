@@ -51,7 +51,7 @@ def draw(repertoire_sizes: DataFrame, repertoire_conditions: DataFrame) -> Figur
     for panel in axes[3:]:
         panel.set_ylabel("fraction that responds")
     for panel in axes[2:]:
-        panel.legend(loc="upper right", fontsize="small")
+        panel.legend(loc="best", fontsize="small")
 
     source = (
         "your own table" if settings["clones_file"] else "distributions that are an illustration"
@@ -65,7 +65,7 @@ def draw(repertoire_sizes: DataFrame, repertoire_conditions: DataFrame) -> Figur
 
 
 def _draw_sizes(fractions: Axes, counts: Axes, sizes: DataFrame) -> None:
-    cells = sizes["mean_cells"]
+    cells = sizes["mean_cells"].clip(lower=1)
     counts.plot(cells, sizes["clones"], color=style.INK, lw=0.8, marker=".", label="all clones")
     for key, (label, colour, marker) in _BY_SIZE.items():
         look: dict[str, Any] = {"color": colour, "marker": marker, "lw": 0.8}
@@ -78,9 +78,8 @@ def _draw_sizes(fractions: Axes, counts: Axes, sizes: DataFrame) -> None:
     fractions.set(ylabel="fraction of the clones of a size", ylim=(-0.03, 1.03))
     counts.set(ylabel="number of clones", yscale="log")
     for axes in (fractions, counts):
-        axes.set(
-            xlabel="cells in a clone at the start", xscale="log" if cells.min() > 0 else "symlog"
-        )
+        axes.set(xlabel="cells in a clone at the start", xscale="log")
+        style.plain_log_ticks(axes)
     settings = sizes.attrs["settings"]
     has_thymus = settings["sigma_e"] or settings["sigma_r"]
     thymus = r"$\sigma_e, \sigma_r$ = {sigma_e:g}, {sigma_r:g}".format(**settings)

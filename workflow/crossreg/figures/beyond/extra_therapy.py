@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogLocator
 from pandas import DataFrame
 
 from crossreg.figures import style
@@ -45,9 +44,7 @@ def _draw_restoring(
             if (unsettled := (rows["unsettled"] + rows["stiff"]) / rows["runs"]).any():
                 axes.plot(rows["regulators"], unsettled, ":", color=style.MUTED, label="unsettled")
             axes.set(xscale="log", xlabel="regulators transferred")
-            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axes.xaxis.set_major_formatter("{x:g}")
-            axes.minorticks_off()
+            style.plain_log_ticks(axes)
             if keep == 1:
                 axes.set_ylabel(f"fraction of runs, size {size:g}")
             depleted = f"after removing {100 * (1 - keep):.4g}% of E"
@@ -125,4 +122,6 @@ def _draw_selectivity(axes: Axes, doses: DataFrame, key: str) -> None:
         style.error_bars(
             axes, x[0], *y, xerr=across, color=look["color"], lw=0.8, elinewidth=0.3, capsize=0
         )
-        axes.scatter(x[0], y[0], np.linspace(8, 36, len(rows)), label=words, zorder=3, lw=0, **look)
+        axes.scatter(
+            x[0], y[0], np.linspace(36, 8, len(rows))[::-1], label=words, zorder=3, lw=0, **look
+        )
