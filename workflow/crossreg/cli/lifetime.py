@@ -4,8 +4,8 @@ import argparse
 import json
 
 from crossreg.cli.model_options import network_from
-from crossreg.cli.progress import progress_bar
 from crossreg.errors import InputError
+from crossreg.io.progress import progress_bar
 from crossreg.methods.master_equation.passage import first_passage
 from crossreg.methods.master_equation.result import TooLarge, Unresolvable
 from crossreg.model.conditions import conditions_of

@@ -12,9 +12,9 @@ import numpy as np
 
 from crossreg.cli.model_options import check_output, network_from
 from crossreg.cli.plot import Plot
-from crossreg.cli.progress import progress_bar
 from crossreg.cli.protocol import STOP_COLUMNS, Protocol, protocol_from
 from crossreg.errors import InputError
+from crossreg.io.progress import progress_bar
 from crossreg.methods.gillespie.ensemble import Ensemble, check_long_form, simulate
 from crossreg.methods.gillespie.runner import DEFAULT_LANES
 from crossreg.methods.intervals import mean_and_error, wilson
