@@ -6,11 +6,26 @@ from contextlib import contextmanager
 
 
 class CrossregError(Exception):
-    """A problem that the user can act on."""
+    """A problem that the user can act on. All of crossreg's own errors are of this kind.
+
+    Examples
+    --------
+    >>> issubclass(crossreg.InputError, crossreg.CrossregError)
+    True
+    """
 
 
 class InputError(CrossregError, ValueError):
-    """A model, setting or file that cannot be used."""
+    """A model, setting or file that cannot be used. It is also a ValueError.
+
+    Examples
+    --------
+    >>> try:
+    ...     crossreg.cross_regulation(psi=2)
+    ... except crossreg.InputError as error:
+    ...     print(error)
+    unknown parameter 'psi'; did you mean 'psi_r'?
+    """
 
 
 class UnknownFormat(InputError):
@@ -18,7 +33,19 @@ class UnknownFormat(InputError):
 
 
 class SimulationError(CrossregError):
-    """A computation that reached a state in which it cannot go on."""
+    """A computation that reached a state in which it cannot go on.
+
+    Examples
+    --------
+    >>> model = crossreg.Network.from_text(
+    ...     "explosion", species={"X": 1}, parameters={}, reactions={"birth": ("0 -> X", "X^2")}
+    ... )
+    >>> try:
+    ...     crossreg.solve_ode(model, [2])
+    ... except crossreg.SimulationError as error:
+    ...     print(error)
+    the ...
+    """
 
 
 @contextmanager

@@ -8,17 +8,37 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from crossreg.io.summaries import brief, listed, summary
+
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame as DataFrame
 
 Columns = dict[str, np.ndarray]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Table:
+    """Columns of equal length, as `read_table` returns them. `table["x"]` gives one as an array.
+
+    Parameters
+    ----------
+    columns : NumPy arrays by name.
+    metadata : as stored with a table: format_version, version, seed, settings and fingerprint.
+
+    Examples
+    --------
+    >>> table = crossreg.Table({"x": np.array([1, 2, 2]), "y": np.array([4, 5, 6])})
+    >>> table.where(x=2)["y"]
+    array([5, 6])
+    """
+
     columns: Columns
-    # As stored with the table: format_version, version, seed, settings and fingerprint.
     metadata: Mapping[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        rows = len(self) if self.columns else 0
+        first = {key: listed(map(brief, x[:6].tolist()), rows) for key, x in self.columns.items()}
+        return summary(f"Table: {rows:,} row(s), {len(self.columns)} column(s)", first)
 
     def __getitem__(self, column: str) -> np.ndarray:
         return self.columns[column]

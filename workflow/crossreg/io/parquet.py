@@ -36,7 +36,30 @@ def write_table(path: Path, parts: Iterable[Columns], metadata: Mapping[str, Any
 
 
 def read_table(path: str | Path, fingerprint: str | None = None) -> Table:
-    """Read a table that crossreg wrote, and check its fingerprint if one is given."""
+    """Read a Parquet table that the workflow or `crossreg simulate` wrote, with its settings.
+
+    Parameters
+    ----------
+    path : the file.
+    fingerprint : if given, the table must have been made from these settings and this code.
+
+    Returns
+    -------
+    A `Table`. Its amounts are counts, and its times are in the unit of the model's rates.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, is not crossreg's, or has another fingerprint.
+
+    Examples
+    --------
+    >>> import subprocess, sys
+    >>> command = "-m crossreg simulate --runs 2 --t-end 1 --points 3 --out runs.parquet"
+    >>> _ = subprocess.run([sys.executable, *command.split()], capture_output=True, check=True)
+    >>> crossreg.read_table("runs.parquet").to_pandas().shape
+    (6, 4)
+    """
     stored, metadata = _read(path if hasattr(path, "read") else file_path(path, "the table"), None)
     if fingerprint and metadata.get("fingerprint") != fingerprint:
         raise InputError(f"{path} holds the result of other settings or other code")

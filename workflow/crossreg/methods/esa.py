@@ -47,7 +47,31 @@ def _over(residues: np.ndarray, gaps: np.ndarray) -> np.ndarray:
 
 
 def first_order(point: Linearisation) -> np.ndarray:
-    """λ_i + [V⁻¹ K̂(λ_i) V]_ii, leading first."""
+    """The eigenvalues of a fixed point, corrected for the noise of small numbers.
+
+    This is the effective stability approximation (ESA),
+    at first order in the inverse size: λ_i + [V⁻¹ K̂(λ_i) V]_ii.
+
+    Parameters
+    ----------
+    point : one fixed point, as from `stable_point`.
+
+    Returns
+    -------
+    Complex eigenvalues per unit time, the leading one first. With a positive real part, the
+    approximation calls the point unstable.
+
+    Raises
+    ------
+    InputError
+        If `point` is no fixed point.
+
+    Examples
+    --------
+    >>> point = crossreg.stable_point(crossreg.cross_regulation(), "tolerant")
+    >>> print(crossreg.esa_first_order(point)[0].real.round(3))
+    -0.036
+    """
     return Modes(_require_point(point)).first_order()
 
 
@@ -78,7 +102,31 @@ def resummed(point: Linearisation) -> np.ndarray:
 
 
 def resummed_roots(point: Linearisation) -> np.ndarray:
-    """`resummed` at one point, without the uncoupled poles, which are no roots."""
+    """The eigenvalues of a fixed point, corrected for the noise of small numbers.
+
+    This is the effective stability approximation (ESA),
+    resummed: the roots of det[z − J − K̂(z)].
+
+    Parameters
+    ----------
+    point : one fixed point, as from `stable_point`.
+
+    Returns
+    -------
+    Complex eigenvalues per unit time, the leading one first. With a positive real part, the
+    approximation calls the point unstable.
+
+    Raises
+    ------
+    InputError
+        If `point` is no fixed point.
+
+    Examples
+    --------
+    >>> point = crossreg.stable_point(crossreg.cross_regulation(), "tolerant")
+    >>> print(crossreg.esa_resummed(point)[0].real.round(3))
+    0.005
+    """
     values = resummed(_require_point(point))
     tolerance = 1e-13 * np.abs(point.eigenvalues).max(initial=0)
     for first, second in itertools.combinations_with_replacement(point.eigenvalues, 2):

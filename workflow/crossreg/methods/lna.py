@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crossreg.arguments import real, reals, whole
+from crossreg.io.summaries import brief, by_name, listed, summary
 from crossreg.methods.conservation import reachable_directions
 from crossreg.methods.linear_algebra import kronecker_sum, solve_or_nan
 from crossreg.methods.stability import MARGINAL, STABLE, UNSTABLE, Spectrum, spectrum_at
@@ -17,12 +18,37 @@ from crossreg.model.network import Network, Overrides, require_network
 _MOST_FOR_ONE_SYSTEM = 12
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Linearisation:
-    """A network around a fixed point, or around an array of them.
+    """A fixed point, where the rate equations rest, with the small fluctuations around it.
 
-    `jacobian`, `diffusion`, `hessian` and `xi` act on the directions in which the state can move.
-    Those are the species themselves unless a total is conserved.
+    `fixed_points` and `stable_point` return these. The fluctuations are those of the linear noise
+    approximation. `jacobian`, `diffusion`, `hessian` and `xi` act on the directions in which the
+    state can move, which are the species themselves unless a total is conserved.
+
+    Parameters
+    ----------
+    network : the model.
+    state : the counts at the fixed point, or an array [point, species] of several.
+    overrides : parameter values that differ between those points, as arrays by name.
+
+    Attributes
+    ----------
+    stability : "stable", "unstable", "marginal" or "unknown". `stable` is true for the first.
+    eigenvalues : per unit time, the leading one first. A negative real part is the rate at which a
+        disturbance dies away, and an imaginary part its angular frequency.
+    covariance : of the counts at a stable point, in cells².
+
+    Raises
+    ------
+    InputError
+        If the state does not have a count for each species.
+
+    Examples
+    --------
+    >>> point = crossreg.stable_point(crossreg.cross_regulation(), "tolerant")
+    >>> point.state.round(), point.stability
+    (array([1331., 2454.]), 'stable')
     """
 
     network: Network
@@ -38,6 +64,19 @@ class Linearisation:
                 self.network.state_from(row, "a state") for row in (state if is_many else [state])
             ]
             object.__setattr__(self, "state", np.array(rows if is_many else rows[0]))
+
+    def __repr__(self) -> str:
+        if self.state.ndim > 1:
+            return summary(f"{self.state[..., 0].size:,} fixed points of {self.network.name}", {})
+        species = self.network.species
+        lines = {
+            "state": by_name(zip(species, self.state.tolist(), strict=True)),
+            "eigenvalues": listed(map(brief, self.eigenvalues.tolist())),
+        }
+        if self.stable and np.isfinite(variances := np.diag(self.covariance)).all():
+            deviations = np.sqrt(variances.clip(min=0)).tolist()
+            lines["standard deviation"] = by_name(zip(species, deviations, strict=True))
+        return summary(f"Fixed point ({self.stability}) of {self.network.name}", lines)
 
     def among(self, chosen: np.ndarray) -> "Linearisation":
         """Some of an array of points, without judging them again."""

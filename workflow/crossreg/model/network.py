@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from crossreg.arguments import real, refusal
 from crossreg.errors import InputError, inside, require_known
 from crossreg.io.greek import known_as, with_known_keys
+from crossreg.model import display
 from crossreg.model.derivatives import Derivatives, Overrides
 from crossreg.model.expression import (
     ONE,
@@ -43,10 +44,36 @@ AMPLITUDE, OMEGA = "forcing amplitude", "forcing omega"
 
 
 class Network(ReactionSystem):
-    """Rates are events per unit time, as functions of the counts.
+    """A model: kinds of cell or molecule, the reactions between them, and its parameters.
 
-    Methods that take `states` accept one state or an array of them, species on the last axis.
+    Get one from `cross_regulation`, `load_model` or `Network.from_text`. It cannot be changed in
+    place; the methods `with_…` return a changed copy. Rates are events per unit time, as functions
+    of the counts. Methods that take `states` accept one, or an array with species on its last axis.
+
+    Attributes
+    ----------
+    name : its title.
+    species : their names, in the order that every array has.
+    initial : the counts at the start, by name. `initial_state` has them as an array.
+    parameters : their values, by name.
+    reactions : each with its `name`, `reactants` and `products`.
+    events, outputs, initial_rules : a file's sudden changes, the quantities that it reports beside
+        the species, and the starting values that follow from others.
+    notices : what had to be assumed in reading a file.
+    check_parameters, amount_outputs, molecules_per_unit, amount_unit : set by the file readers.
+
+    Examples
+    --------
+    >>> model = crossreg.cross_regulation().with_parameters(psi_e=5.5).with_initial(E=10)
+    >>> model.species, model.initial["E"]
+    (('E', 'R'), 10)
     """
+
+    def __repr__(self) -> str:
+        return display.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)
 
     @classmethod
     def from_text(
@@ -58,9 +85,35 @@ class Network(ReactionSystem):
         reactions: Mapping[str, tuple[str, str]],
         expressions: Mapping[str, str] | None = None,
     ) -> Network:
-        """Build a network from `{reaction name: ("E -> 2 E", rate expression)}`.
+        """Build a model from its reactions, written as text.
 
-        `expressions` name parts of rates. They may use each other, in any order.
+        Parameters
+        ----------
+        title : its name.
+        species : the counts at the start, by name.
+        parameters : their values, by name.
+        reactions : by name, each an equation such as "X -> 2 X" and its events per unit time.
+        expressions : named parts of rates. They may use each other, in any order.
+
+        Returns
+        -------
+        A `Network`.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or an equation or a rate cannot be read.
+
+        Examples
+        --------
+        >>> model = crossreg.Network.from_text(
+        ...     "birth and death",
+        ...     species={"X": 10},
+        ...     parameters={"birth": 5, "death": 0.1},
+        ...     reactions={"birth": ("0 -> X", "birth"), "death": ("X -> 0", "death * X")},
+        ... )
+        >>> crossreg.stable_point(model).state.round()
+        array([50.])
         """
         species = _by_name(species, "species", '{"X": 10}')
         parameters = _by_name(parameters, "parameters", '{"k": 0.5}')
@@ -78,6 +131,7 @@ class Network(ReactionSystem):
         return cls(title, species, parameters, tuple(built))
 
     def with_parameters(self, /, **values: float) -> Network:
+        """A copy with these parameter values, as in `with_parameters(psi_e=5.5)`."""
         values = with_known_keys(values, self.parameters)
         require_known(values, self.parameters, "parameter")
         return replace(
@@ -87,6 +141,7 @@ class Network(ReactionSystem):
         )
 
     def with_initial(self, /, **counts: float) -> Network:
+        """A copy that starts from these counts, as in `with_initial(E=100)`."""
         require_known(counts, self.initial, "species")
         return replace(
             self, initial={**self.initial, **counts}, initial_rules=self._rules_without(counts)

@@ -28,7 +28,33 @@ MAP_PARAMETERS = {
 
 
 def cross_regulation(**parameters: float) -> Network:
-    """The model with the paper's map set, except for the `parameters` given."""
+    """The paper's model of one clone, with effector (E) and regulatory (R) T cells.
+
+    They compete for sites on antigen-presenting cells (APCs). An effector divides on an APC without
+    a regulator, and a regulator on one with an effector. It starts from E = 1000 and R = 2000.
+
+    Parameters
+    ----------
+    **parameters : values in place of the paper's, which are given here in brackets.
+        psi_e, psi_r : division rates of effectors (8.29) and regulators (1.17), per unit time.
+        m_e, m_r : their death rates per unit time (1 and 0.1). So time is in effector lifetimes.
+        a, s : the number of APCs (1000), and of sites on each (3).
+        q_e, q_r : how strongly each kind binds, per free cell (0.001 and 0.0005).
+
+    Returns
+    -------
+    A `Network`.
+
+    Raises
+    ------
+    InputError
+        If a parameter is unknown or negative, or s is no whole number.
+
+    Examples
+    --------
+    >>> crossreg.cross_regulation(psi_e=5.5).parameters["psi_e"]
+    5.5
+    """
     network = Network.from_text(
         BUILT_IN,
         species={"E": 1000, "R": 2000},
@@ -65,9 +91,28 @@ def _anywhere(test: Any) -> bool:
 
 
 def load_model(source: str | Path, scale: float | None = None) -> Network:
-    """The network in a file, or a shipped one by its name. What had to be assumed is logged.
+    """Read a model from a YAML, SBML or Antimony file, or take a shipped one by its name.
 
-    With `scale`, the file's amounts become counts, at that many molecules per unit.
+    Anything that had to be assumed in reading it is logged as a warning.
+
+    Parameters
+    ----------
+    source : a path, or a name such as "thymus" or "bound_cells".
+    scale : molecules per unit of amount, for a file whose amounts are not counts.
+
+    Returns
+    -------
+    A `Network`.
+
+    Raises
+    ------
+    InputError
+        If there is no such model, or the file cannot be used.
+
+    Examples
+    --------
+    >>> crossreg.load_model("thymus").parameters["sigma_r"]
+    0.05
     """
     network = load_quietly(source)
     if scale is not None:

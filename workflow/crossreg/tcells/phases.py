@@ -82,6 +82,28 @@ class PhaseSurvey(Survey):
 
 
 def phase_of(network: Network, theory: str = MEAN_FIELD) -> str:
+    """Say which states of a clone are stable, by the name of the paper's phase.
+
+    Parameters
+    ----------
+    network : a model with the species E and R.
+    theory : "mean_field", or with the noise correction "esa_first_order" or "esa_resummed".
+
+    Returns
+    -------
+    "0" if no cells can last, "I" if only the response is stable, "II" if only tolerance is, "III"
+    if both are, "IV" if neither is, or "unknown".
+
+    Raises
+    ------
+    InputError
+        If the model lacks E or R, or the theory is unknown.
+
+    Examples
+    --------
+    >>> crossreg.phase_of(crossreg.cross_regulation(psi_r=2, psi_e=7))
+    'II'
+    """
     require_known([theory], [*THEORIES, SWAPPED], "theory")
     require_t_cells(network, "a phase")
     survey = PhaseSurvey(network, find_roots(network))

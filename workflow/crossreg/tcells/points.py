@@ -21,11 +21,28 @@ from crossreg.tcells.phases import (
 
 
 def fixed_points(network: Network, integrate: bool | None = None) -> list[Linearisation]:
-    """Those with the fewest species present come first.
+    """Find the states at which the rate equations rest, whether stable or not.
 
-    With `integrate`, solutions of the rate equations add what the search has missed, which takes
-    some fifty times as long. It is the default for any model but the paper's, for which the search
-    is tested against a closed form.
+    Parameters
+    ----------
+    network : a model whose rates do not depend on time.
+    integrate : whether solutions of the rate equations add what the search has missed, which takes
+        some fifty times as long. It is the default for any model but the paper's, for which the
+        search is tested against a closed form.
+
+    Returns
+    -------
+    A list of `Linearisation`s. Those with the fewest species present come first.
+
+    Raises
+    ------
+    InputError
+        If the rates depend on time.
+
+    Examples
+    --------
+    >>> [point.stability for point in crossreg.fixed_points(crossreg.cross_regulation())]
+    ['unstable', 'stable', 'stable', 'unstable']
     """
     require_network(network)
     if integrate is None:
@@ -49,7 +66,28 @@ def kind_of(point: Linearisation) -> str:
 
 
 def stable_point(network: Network, kind: str | None = None) -> Linearisation:
-    """The stable fixed point of that kind, or else the last one with a species present."""
+    """Find a stable state of the rate equations in which some species is present.
+
+    Parameters
+    ----------
+    network : a model whose rates do not depend on time.
+    kind : "tolerant" or "responsive", for a model with the species E and R. Without it, the last
+        stable one of `fixed_points` is taken.
+
+    Returns
+    -------
+    A `Linearisation`, with the counts as its `state`.
+
+    Raises
+    ------
+    InputError
+        If the model has no such point.
+
+    Examples
+    --------
+    >>> crossreg.stable_point(crossreg.cross_regulation(), "responsive").state.round()
+    array([7290.,    0.])
+    """
     require_network(network)
     if kind is not None:
         require_known([kind], [EXTINCT, RESPONSIVE, TOLERANT], "kind of fixed point")

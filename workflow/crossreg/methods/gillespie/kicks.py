@@ -22,12 +22,23 @@ class _TimeAndKeep(NamedTuple):
 
 
 class Kick(_TimeAndKeep):
-    """At `time`, keep a fraction of the cells, and then add some.
+    """A treatment for `simulate`: at one moment, keep a fraction of the cells, and then add some.
 
-    `keep` is one factor for all species, or has factors by name, as in `{"X": 0.1}`. The product is
-    rounded to the nearest count (a half to even). `add` has counts by name, as in `{"Y": 300}`.
     A species that is not named is left alone. A value by name may be an array, with one for each
-    run. As a tuple, a kick is its time and `keep`.
+    run. As a tuple, a kick is its time and `keep`. `simulate` refuses values that are not possible.
+
+    Parameters
+    ----------
+    time : when it is given, in the unit of the model's rates.
+    keep : one factor for all species, or factors by name. The product is rounded to the nearest
+        count, a half to even.
+    add : numbers of cells, by name.
+
+    Examples
+    --------
+    >>> transfer = crossreg.Kick(time=0, keep={"E": 0.1}, add={"R": 300})
+    >>> crossreg.simulate(crossreg.cross_regulation(), t_end=0, seed=1, kicks=[transfer]).final
+    array([[ 100, 2300]])
     """
 
     add: Mapping[str, Any] | None = None

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crossreg.errors import SimulationError
+from crossreg.io.summaries import summary
 from crossreg.model.network import Network
 
 INFINITE = "the lifetime is infinite: from some states no run can end"
@@ -16,7 +17,17 @@ TOO_LONG = "the lifetime is longer than the 1e308 that a double can hold"
 
 
 class Unresolvable(SimulationError):
-    """The state space is too large, or the lifetime too long, to be solved reliably."""
+    """Raised if a lifetime is infinite, or needs too many states to be solved reliably.
+
+    Examples
+    --------
+    >>> model = crossreg.cross_regulation()
+    >>> try:
+    ...     crossreg.first_passage(model, ["E", "R"], max_states=100)
+    ... except crossreg.Unresolvable as error:
+    ...     print(error)
+    needs ... states...
+    """
 
 
 class TooLarge(Unresolvable):
@@ -78,21 +89,49 @@ class _OnRequest:
 
 @dataclass(frozen=True, repr=False)
 class FirstPassage:
+    """How long runs last and how they end, as `first_passage` returns it.
+
+    Attributes
+    ----------
+    mean_time : in the unit of the model's rates.
+    exit_probability : for each way of ending, the probability that it comes first.
+    truncation_error : from the states left out. It bounds the error of the probabilities, and
+        estimates the relative error of the time.
+    rounding_error : the same, from the arithmetic.
+    limits : the largest count of each species that was considered.
+    states : counts [state, species]. This and the next two are computed when first read.
+    quasi_stationary : the probability of each of those states, among runs that have lasted long.
+    decay_rate : the rate per unit time at which such runs end.
+    state_count : how many states were solved for.
+
+    Examples
+    --------
+    >>> model = crossreg.cross_regulation(a=100, q_e=0.01, q_r=0.005).with_initial(E=133, R=245)
+    >>> result = crossreg.first_passage(model, ["E", "E >= 365"])
+    >>> round(result.exit_probability["E"], 4)
+    0.0068
+    """
+
     mean_time: float
-    exit_probability: dict[str, float]  # that a run ends in this way
-    # Bounds the error of the probabilities, and estimates the relative error of the time.
+    exit_probability: dict[str, float]
     truncation_error: float
     rounding_error: float
-    limits: dict[str, float]  # the largest counts in the box; infinite for a bystander
-    states: _OnRequest = _OnRequest()  # [state, species]
-    # [state]: the distribution of runs that have lasted long
+    limits: dict[str, float]
+    states: _OnRequest = _OnRequest()
     quasi_stationary: _OnRequest = _OnRequest()
-    decay_rate: _OnRequest = _OnRequest()  # at which that distribution is lost
-    state_count: int = 0  # of the states that were solved for
+    decay_rate: _OnRequest = _OnRequest()
+    state_count: int = 0
 
     def __repr__(self) -> str:
-        known = (f"{k}={v!r}" for k, v in vars(self).items() if not isinstance(v, Deferred))
-        return f"FirstPassage({', '.join(known)})"
+        ends = {
+            f"ends by {key}": f"with probability {p:.6g}"
+            for key, p in self.exit_probability.items()
+        }
+        error = f"at most about {self.truncation_error + self.rounding_error:.0e}"
+        return summary(
+            f"FirstPassage: the mean time is {self.mean_time:.7g}",
+            {**ends, "error": f"{error}, from {self.state_count:,} states"},
+        )
 
 
 def cannot_fire(

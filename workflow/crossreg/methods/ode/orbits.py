@@ -8,26 +8,76 @@ from numpy.typing import ArrayLike
 
 from crossreg.arguments import real, whole
 from crossreg.errors import InputError, SimulationError
+from crossreg.io.summaries import summary
 from crossreg.methods.ode.flow import sample_flow
 from crossreg.methods.ode.solution import solve_ode
 from crossreg.model.network import Network, require_network
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LimitCycle:
+    """An oscillation that the rate equations repeat for ever, as `limit_cycle` returns it.
+
+    Attributes
+    ----------
+    period : in the unit of the model's rates.
+    times : evenly spaced over one period, from a maximum of the first species.
+    states : the counts [time, species] at those times.
+    lowest, highest : the extremes of each species.
+    species : their names.
+
+    Examples
+    --------
+    >>> model = crossreg.cross_regulation(psi_r=2.2, psi_e=11)
+    >>> cycle = crossreg.limit_cycle(model, {"E": 450, "R": 2700}, settle=3000)
+    >>> cycle.highest.round()
+    array([3578., 4342.])
+    """
+
     period: float
     times: np.ndarray
-    states: np.ndarray  # [time, species], one period from a maximum of the first species
-    lowest: np.ndarray  # [species]
+    states: np.ndarray
+    lowest: np.ndarray
     highest: np.ndarray
+    species: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        names = self.species or [f"species {i}" for i in range(len(self.lowest))]
+        ranges = zip(names, self.lowest, self.highest, strict=True)
+        lines = {key: f"from {low:.6g} to {high:.6g}" for key, low, high in ranges}
+        return summary(f"LimitCycle: the period is {self.period:.6g}", lines)
 
 
 def limit_cycle(
     network: Network, start: ArrayLike | None, settle: float, points: int = 1000
 ) -> LimitCycle | None:
-    """The cycle that the solution from `start` is on after the time `settle`, if it is on one.
+    """Find the lasting oscillation that a solution of the rate equations approaches, if any.
 
-    Periods up to a quarter of `settle` are found.
+    Parameters
+    ----------
+    network : the model, without events.
+    start : counts in the species' order or by name; None for the model's initial counts.
+    settle : the time that the solution gets to reach the cycle. Periods up to a quarter of it are
+        found.
+    points : how many states of one period to return.
+
+    Returns
+    -------
+    A `LimitCycle`, or None if the solution is on none after that time.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+    SimulationError
+        If the solution blows up, or is too stiff to follow.
+
+    Examples
+    --------
+    >>> model = crossreg.cross_regulation(psi_r=2.2, psi_e=11)
+    >>> cycle = crossreg.limit_cycle(model, {"E": 450, "R": 2700}, settle=3000)
+    >>> round(cycle.period, 2)
+    30.5
     """
     if require_network(network).events:
         raise InputError(f"event '{network.events[0].name}' cannot be part of a limit cycle")
@@ -60,7 +110,8 @@ def limit_cycle(
         return None
     period = float(peaks[returns[0] + 1] - peaks[0])
     times = np.linspace(0, period, points)
-    return LimitCycle(period, times, counts(solution.sol(peaks[0] + times).T), lowest, highest)
+    states = counts(solution.sol(peaks[0] + times).T)
+    return LimitCycle(period, times, states, lowest, highest, network.species)
 
 
 def follow_through_troughs(network: Network, times: np.ndarray) -> np.ndarray:

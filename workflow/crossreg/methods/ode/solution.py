@@ -19,7 +19,31 @@ _REVIEW = 5000  # steps between looks at whether the solver is stuck
 
 
 def solve_ode(network: Network, times: ArrayLike, start: ArrayLike | None = None) -> np.ndarray:
-    """The states [time, species] of the solution that is at `start` when t = 0."""
+    """Solve the rate equations, which give the mean field: the course of a model without noise.
+
+    Parameters
+    ----------
+    network : the model.
+    times : rising times from 0 on, in the unit of the model's rates.
+    start : the counts at t = 0, in the species' order or by name; by default the model's.
+
+    Returns
+    -------
+    Counts [time, species].
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+    SimulationError
+        If the solution blows up, or cannot be followed.
+
+    Examples
+    --------
+    >>> crossreg.solve_ode(crossreg.cross_regulation(psi_r=1, psi_e=5.5), [0, 500]).round()
+    array([[1000., 2000.],
+           [ 821., 1623.]])
+    """
     require_network(network)
     if not len(times := rising_times(times, "times")):
         raise InputError("times must have at least one time")
