@@ -114,7 +114,7 @@ def test_a_state_may_be_given_by_name():
         (lambda: simulate(PAIR, **BASE | {"times": [1.001]}), "go on to 1.001"),
         (lambda: simulate(PAIR, **BASE | {"seed": "a"}), "a NumPy generator or None"),
         (lambda: simulate(PAIR, **BASE, kicks=(0.5, 0.8)), r"\[Kick\(time="),
-        (lambda: simulate(PAIR, **BASE, progress=True), "a function"),
+        (lambda: simulate(PAIR, **BASE, progress="bar"), "a function"),
         (lambda: simulate("brusselator", **BASE), "load_model"),
         (lambda: solve_ode(PAIR, [1], [1]), r"each species \(A, B\)"),
         (lambda: solve_ode(PAIR, [np.inf]), "finite"),

@@ -15,6 +15,8 @@ from crossreg.methods.master_equation.result import FirstPassage, Unresolvable
 from crossreg.methods.ode.orbits import LimitCycle, limit_cycle
 from crossreg.methods.ode.solution import solve_ode
 from crossreg.model.network import Network, require_network
+from crossreg.plots import PhaseMap, phase_map, plot_phase_plane
+from crossreg.table import Table
 from crossreg.tcells.cross_regulation import cross_regulation, load_model
 from crossreg.tcells.phases import phase_of
 from crossreg.tcells.points import fixed_points, stable_point
@@ -28,7 +30,9 @@ __all__ = [
     "LimitCycle",
     "Linearisation",
     "Network",
+    "PhaseMap",
     "SimulationError",
+    "Table",
     "Unresolvable",
     "cross_regulation",
     "esa_first_order",
@@ -37,7 +41,9 @@ __all__ = [
     "fixed_points",
     "limit_cycle",
     "load_model",
+    "phase_map",
     "phase_of",
+    "plot_phase_plane",
     "read_table",
     "simulate",
     "solve_ode",
@@ -47,7 +53,28 @@ __all__ = [
 
 
 def write_sbml(network: Network, path: str | Path) -> None:
-    """Write the network as SBML. libSBML, which is slow to load, is imported only here."""
-    from crossreg.model.files import sbml_export
+    """Write a model as SBML, the format that other simulators read.
+
+    Parameters
+    ----------
+    network : the model.
+    path : the file to write, such as "model.xml".
+
+    Returns
+    -------
+    None.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> crossreg.write_sbml(crossreg.cross_regulation(), "clone.xml")
+    >>> crossreg.load_model("clone.xml").species
+    ('E', 'R')
+    """
+    from crossreg.model.files import sbml_export  # libSBML is slow to load
 
     sbml_export.write_sbml(require_network(network), file_path(path, "path"))

@@ -77,10 +77,3 @@ def file_path(value: Any, label: str) -> Path:
         raise refusal(label, "the path of a file", value)
     # Unlike Path.expanduser, this leaves a name such as "~draft.xml" alone.
     return Path(os.path.expanduser(text))  # noqa: PTH111
-
-
-def require_callback(progress: Any) -> None:
-    if progress is not None and progress is not False and not callable(progress):
-        raise refusal(
-            "progress", "a function of one number, such as the `update` of a bar", progress
-        )

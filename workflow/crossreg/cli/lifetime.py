@@ -5,7 +5,7 @@ import json
 
 from crossreg.cli.model_options import network_from
 from crossreg.errors import InputError
-from crossreg.io.progress import progress_bar
+from crossreg.io.progress import fraction_setter, progress_bar
 from crossreg.methods.master_equation.passage import first_passage
 from crossreg.methods.master_equation.result import TooLarge, Unresolvable
 from crossreg.model.conditions import conditions_of
@@ -17,12 +17,7 @@ def execute(args: argparse.Namespace) -> None:
     network = network_from(args, for_runs=True)
     watched = list(conditions_of(network, args.until or _usual_ends(network), "--until"))
     with progress_bar(1) as bar:
-
-        def show(done: float) -> None:
-            if done < bar.n:  # the domain has grown
-                bar.reset()
-            bar.update(done - bar.n)
-
+        show = fraction_setter(bar)
         try:
             result = first_passage(network, watched, args.tolerance, args.max_states, progress=show)
         except TooLarge as refusal:

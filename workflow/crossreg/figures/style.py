@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import LogLocator
 
+from crossreg.arguments import refusal
+
 if TYPE_CHECKING:
     from pandas import DataFrame  # the schematics do without
 
@@ -85,3 +87,19 @@ def plain_log_ticks(axes: Axes) -> None:
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 40 * low else (1,)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
+
+
+def given_or_new(axes: Axes | None) -> Axes:
+    """New ones come from pyplot, so that a notebook shows them."""
+    if axes is None:
+        from matplotlib import pyplot
+
+        return pyplot.subplots(layout="constrained")[1]
+    if not isinstance(axes, Axes):
+        raise refusal("ax", "matplotlib axes, as from plt.subplots()", axes)
+    return axes
+
+
+def verbatim(name: str) -> str:
+    """Matplotlib would read a formula between dollar signs, and hide a label that starts with _."""
+    return " " * name.startswith("_") + name.replace("$", r"\$")

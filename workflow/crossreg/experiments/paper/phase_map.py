@@ -78,12 +78,16 @@ def gather_map(chunks: Chunks) -> Tables:
     return {"borders": next(results), "": results}
 
 
-def classify_tile(
-    model: Model, psi_r: list[float], psi_e: list[float], cells: list[int], rows: list[int]
+def classify_tile(model: Model, **tile: Any) -> Columns:
+    return classify_rows(build(model), **tile)
+
+
+def classify_rows(
+    network: Network, psi_r: list[float], psi_e: list[float], cells: list[int], rows: list[int]
 ) -> Columns:
     x, y = centres(psi_r, cells[0]), centres(psi_e, cells[1])[slice(*rows)]
     bands = spans(len(y), max(1, _CELLS_IN_MEMORY // len(x)))
-    return concatenate(classify(build(model), *np.meshgrid(x, y[slice(*band)])) for band in bands)
+    return concatenate(classify(network, *np.meshgrid(x, y[slice(*band)])) for band in bands)
 
 
 def classify_resized(model: Model, size: float, **tile: Any) -> Columns:
@@ -117,12 +121,16 @@ def find_cycles_in_i(
     return Table(table).select(table["phase"] == "I").columns
 
 
-def find_borders(model: Model, psi_r: list[float], psi_e: list[float], nodes: int) -> Columns:
+def find_borders(model: Model, **grid: Any) -> Columns:
+    return borders_of(build(model), **grid)
+
+
+def borders_of(network: Network, psi_r: list[float], psi_e: list[float], nodes: int) -> Columns:
     ranges = {"psi_r": psi_r, "psi_e": psi_e}
     axes = {key: np.linspace(low, high, nodes) for key, (low, high) in ranges.items()}
     curves = [
         columns(curve=number, kind=kind, psi_r=points[:, 0], psi_e=points[:, 1])
-        for number, (kind, points) in enumerate(trace_borders(build(model), axes))
+        for number, (kind, points) in enumerate(trace_borders(network, axes))
     ]
     none = columns(curve=0, kind="", psi_r=np.zeros(0), psi_e=np.zeros(0))
     return concatenate([none, *curves])

@@ -1,17 +1,23 @@
 """An ensemble of exact stochastic runs."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crossreg.arguments import require_callback, whole
+from crossreg.arguments import whole
 from crossreg.errors import InputError, require_known
+from crossreg.io.progress import Progress, reporter
+from crossreg.io.summaries import listed, summary
+from crossreg.methods.gillespie.expectation import Origin
 from crossreg.methods.gillespie.kicks import Kick
 from crossreg.methods.gillespie.request import Request, Seed, checked_request, chosen_seed
-from crossreg.methods.gillespie.runner import MAX_LANES, Runner
+from crossreg.methods.gillespie.runner import MAX_LANES, Runner, empty_results
 from crossreg.methods.gillespie.streams import Stream, stream_key
 from crossreg.methods.gillespie.uniformisation import DIRECT, starts_uniformized
 from crossreg.methods.gillespie.work import Results
@@ -19,23 +25,70 @@ from crossreg.model.expression import TIME, Evaluator
 from crossreg.model.network import Network, require_network
 from crossreg.table import Table
 
+if TYPE_CHECKING:
+    from crossreg.figures.ensemble import Axes
+    from crossreg.table import DataFrame
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Ensemble:
-    """Results by run. A run that stopped keeps its last state in all later samples."""
+    """Stochastic runs, as `simulate` returns them. `ensemble["X"]` gives one species' samples.
+
+    A run that stopped keeps its last state in all later samples.
+
+    Attributes
+    ----------
+    species : their names, in the order of the last axis of `samples` and `final`.
+    runs : the indices of the runs.
+    times : the sample times.
+    samples : counts [run, time, species].
+    outputs : what the model derives from its state, by name, each [run, time].
+    final : the counts [run, species] at the end of each run.
+    end_time : for each run, when it stopped, or else `t_end`.
+    stopped : for each run, whether it met a condition before `t_end`.
+    events : how many each run had. With time in the rates, rejected candidates count too.
+    lane_use : the fraction of the simulator's steps that made an event.
+    seed : gives these runs again, also if `simulate` chose it.
+    parameters : the values that were given run by run.
+
+    Examples
+    --------
+    >>> model = crossreg.cross_regulation(a=100, q_e=0.01, q_r=0.005).with_initial(E=133, R=245)
+    >>> runs = crossreg.simulate(model, t_end=10, runs=20, seed=1, times=range(11))
+    >>> list(runs.to_pandas().columns)
+    ['run', 'time', 'E', 'R']
+    """
 
     species: tuple[str, ...]
     runs: range
     times: np.ndarray
-    samples: np.ndarray  # [run, time, species]
-    outputs: dict[str, np.ndarray]  # [run, time], for what the model derives from its state
-    final: np.ndarray  # [run, species]
-    end_time: np.ndarray  # the first-passage time where `stopped`, else t_end
+    samples: np.ndarray
+    outputs: dict[str, np.ndarray]
+    final: np.ndarray
+    end_time: np.ndarray
     stopped: np.ndarray
-    events: np.ndarray  # with rates that depend on time, rejected candidates count too
-    lane_use: float  # events over the steps that the lanes took
-    seed: int | None = None  # gives these runs again, also if `simulate` chose it
-    parameters: dict[str, np.ndarray] = field(default_factory=dict)  # [run], if given run by run
+    events: np.ndarray
+    lane_use: float
+    seed: int | None = None
+    parameters: dict[str, np.ndarray] = field(default_factory=dict)
+    _origin: Origin | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        runs, spread = len(self.runs), self.final.std(axis=0, ddof=len(self.runs) > 1)
+        ends = zip(self.species, self.final.mean(axis=0), spread, strict=True)
+        model = f" of {self._origin.network.name}" if self._origin else ""
+        span = f" from t = {self.times[0]:g} to {self.times[-1]:g}" if len(self.times) else ""
+        return summary(
+            f"Ensemble: {runs:,} run(s){model}, seed {self.seed}",
+            {
+                "samples": f"{len(self.times):,} of each run{span}",
+                "at the end": listed(f"{key} = {x:.5g} ± {sd:.2g}" for key, x, sd in ends),
+                "": "(mean ± standard deviation)",
+                "stopped early": f"{self.stopped.sum():,}" if self.stopped.any() else "",
+                "given run by run": listed(self.parameters),
+                "events": f"{self.events.sum():,}",
+            },
+        )
 
     def __getitem__(self, species: str) -> np.ndarray:
         """The samples of one species or output, [run, time]."""
@@ -56,12 +109,70 @@ class Ensemble:
             **{key: np.repeat(values, len(self.times)) for key, values in own.items()},
         }
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> DataFrame:
         """A DataFrame with the columns run, time, the species, the model's outputs, and any
         parameters that were given for each run."""
         check_long_form(keys := [*self.species, *self.outputs])
         check_long_form(self.parameters, "parameter")
         return Table(self.long_form(keys)).to_pandas()
+
+    def mean_field(self) -> np.ndarray:
+        """The solution of the rate equations from the same start, under the same kicks.
+
+        Returns
+        -------
+        Counts [time, species], at the sample times.
+
+        Raises
+        ------
+        InputError
+            If the runs differ in their values, or have kicks as well as events or time in rates.
+        """
+        self._require_samples()
+        if not self._origin:
+            raise InputError("only an ensemble from `simulate` has a mean field")
+        return self._origin.mean_field(self.times)
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        species: str | Sequence[str] | None = None,
+        runs: int = 5,
+        mean_field: bool = False,
+    ) -> Axes:
+        """Draw a few runs against time, with the mean and standard deviation of all of them.
+
+        Parameters
+        ----------
+        ax : matplotlib axes to draw on. Without them, a new figure is made.
+        species : one name or several. By default all species, up to six.
+        runs : how many of the runs to draw as thin lines.
+        mean_field : whether to add the solution of the rate equations.
+
+        Returns
+        -------
+        The matplotlib axes.
+
+        Raises
+        ------
+        InputError
+            If the runs have no samples, or a mean field is asked for and they have none.
+
+        Examples
+        --------
+        >>> model = crossreg.cross_regulation(a=100, q_e=0.01, q_r=0.005).with_initial(E=133, R=245)
+        >>> runs = crossreg.simulate(model, t_end=10, runs=20, seed=1, times=range(11))
+        >>> ax = runs.plot(mean_field=True)
+        """
+        from crossreg.figures.ensemble import plot_together
+
+        keys = (
+            self.species if species is None else [species] if isinstance(species, str) else species
+        )
+        samples, shown = {key: self[key] for key in keys}, whole(runs, "runs")
+        solved = dict(zip(self.species, self.mean_field().T, strict=True)) if mean_field else {}
+        return plot_together(ax, self.times, samples, shown, solved)
 
     def _require_samples(self) -> None:
         if not len(self.times):
@@ -86,28 +197,60 @@ def simulate(
     stop_on_extinction: Collection[str] = (),
     stream: Stream = (),
     lanes: int | None = None,
-    progress: Callable[[float], object] | None = None,
+    progress: Progress = None,
     tight_bounds: bool = False,
     method: str = DIRECT,
     parameters: Any = None,
     initial: Any = None,
     stop_when: str | Collection[str] | None = None,
+    cores: int = 1,
 ) -> Ensemble:
-    """Simulate `runs` (a number, or a range of run indices) from the network's initial state.
+    """Simulate exact stochastic runs of a model, one birth or death at a time.
 
-    A run is determined by `seed`, the labels in `stream` and its index. For None or a NumPy
-    generator a seed is drawn, and kept as the ensemble's `seed`. A sample shows the state
-    after all events and kicks up to and including its time. A run stops as soon as a species in
-    `stop_on_extinction` has no cells. `progress` is called with the runs' worth of work done since
-    its last call. With `tight_bounds`, rates that depend on time are thinned with adaptive bounds
-    from the start, which is quicker for tall pulses and gives other runs for a seed. The
-    `method` "uniformized" is as exact as "direct" and quicker, and gives other runs for a seed too.
+    A run is determined by `seed`, `stream`, `method` and its index. It does not depend on the other
+    runs, or on `cores` and `lanes`. All times are in the unit of the model's rates.
 
-    `parameters` and `initial` give each run values of its own, as arrays by name or a DataFrame.
-    Run i takes row i, and `runs` defaults to the number of rows, or else to 1. `stop_when` is a
-    condition such as "X >= 365", or several: a run stops at the event that makes one of them true.
+    Parameters
+    ----------
+    network : the model. Runs start from its initial counts.
+    t_end : the time at which runs end.
+    seed : a whole number. For None or a NumPy generator, one is drawn and kept in the result.
+    runs : how many, or a range of run indices. By default one, or one for each row of values.
+    times : when to record the counts, such as `np.linspace(0, t_end, 101)`. A sample shows the
+        state after all events and kicks up to and including its time.
+    kicks : treatments, each a `Kick`.
+    stop_on_extinction : names of species. A run stops as soon as one of them has no cells.
+    stream : labels that give these runs random numbers of their own under the same seed.
+    lanes : how many runs a core advances together. It changes only the speed.
+    progress : True for a progress bar. A function is instead called with the runs' worth of work
+        that was done since its last call.
+    tight_bounds : for rates with tall, brief pulses in time. It is quicker there, and gives other
+        runs for a seed.
+    method : "direct" is Gillespie's. "uniformized" is as exact, quicker, and gives other runs.
+    parameters : values for each run, as arrays by name or a DataFrame. Run i takes row i.
+    initial : starting counts that differ between runs, in the same way.
+    stop_when : a condition such as "X >= 365", or several. A run stops when one becomes true.
+    cores : how many cores to use, at most.
+
+    Returns
+    -------
+    An `Ensemble`.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the result would not fit in memory.
+    SimulationError
+        If a run cannot go on, for example because a rate turns negative.
+
+    Examples
+    --------
+    >>> model = crossreg.cross_regulation(a=100, q_e=0.01, q_r=0.005).with_initial(E=133, R=245)
+    >>> runs = crossreg.simulate(model, t_end=10, runs=100, seed=1, times=range(11), cores=2)
+    >>> runs["E"].shape
+    (100, 11)
     """
-    require_callback(progress)
+    cores = min(whole(cores, "cores", 1), os.cpu_count() or 1)
     if lanes is not None and (lanes := whole(lanes, "lanes", 1)) > MAX_LANES:
         raise InputError(f"lanes must be from 1 to {MAX_LANES}, not {lanes}")
     request = checked_request(
@@ -122,8 +265,15 @@ def simulate(
         parameters=parameters,
         initial=initial,
     )
-    runner = Runner(starts_uniformized(network, method), tight_bounds, lanes, progress)
-    results = runner.run(request)
+    is_uniformized, results = starts_uniformized(network, method), empty_results(request)
+    with reporter(progress, len(request.runs)) as report:
+        runner = Runner(is_uniformized, tight_bounds, lanes, report)
+        if cores > 1:
+            from crossreg.methods.gillespie.threads import run_on_threads
+
+            run_on_threads(runner, request, results, cores)
+        else:
+            runner.fill(request, results)
     return Ensemble(
         species=network.species,
         runs=request.runs,
@@ -137,6 +287,7 @@ def simulate(
         lane_use=int(results.events.sum()) / runner.steps,
         seed=seed,
         parameters=request.rows.parameters,
+        _origin=Origin.of(request),
     )
 
 

@@ -35,6 +35,19 @@ def lanes_for(network: Network, runs: int) -> int:
     return 1 if runs == 1 else DEFAULT_LANES if is_small and runs > 8 else DEFAULT_LANES // 2
 
 
+def empty_results(request: Request) -> Results:
+    network, runs, samples = request.rows.network, len(request.runs), len(request.times)
+    species = len(network.species)
+    return Results(
+        samples=np.empty((runs, samples, species), np.int64),
+        parameter_samples=np.empty((runs, samples, len(network.variables) - species)),
+        final=np.empty((runs, species), np.int64),
+        end_time=np.empty(runs),
+        stopped=np.zeros(runs, np.uint8),
+        events=np.zeros(runs, np.int64),
+    )
+
+
 @dataclass
 class Runner:
     uniformized: bool
@@ -46,24 +59,14 @@ class Runner:
     reported: float = 0.0
     steps: int = 0
 
-    def run(self, request: Request) -> Results:
-        network, runs, samples = request.rows.network, len(request.runs), len(request.times)
-        species = len(network.species)
-        results = Results(
-            samples=np.empty((runs, samples, species), np.int64),
-            parameter_samples=np.empty((runs, samples, len(network.variables) - species)),
-            final=np.empty((runs, species), np.int64),
-            end_time=np.empty(runs),
-            stopped=np.zeros(runs, np.uint8),
-            events=np.zeros(runs, np.int64),
-        )
+    def fill(self, request: Request, results: Results) -> None:
+        network = request.rows.network
         self.is_advised = self.tight_bounds or not network.depends_on_time
         for span in request.rows.parts(values_in_a_list(network, request.treatment)):
             part, filled = request.of_runs(span), Results(*(array[span] for array in results))
             for group in groups_of(part, self.uniformized):
                 self._run_group(part, group, filled)
                 self.finished += len(group)
-        return results
 
     def _run_group(self, request: Request, group: np.ndarray, results: Results) -> None:
         network, steps = request.rows.network, self.steps

@@ -7,8 +7,9 @@ from dataclasses import replace
 from functools import partial
 from itertools import compress
 
-from crossreg.arguments import real, require_callback, whole
+from crossreg.arguments import real, whole
 from crossreg.errors import InputError
+from crossreg.io.progress import Progress, reporter
 from crossreg.methods.conservation import conservation_laws
 from crossreg.methods.master_equation import cost, general
 from crossreg.methods.master_equation.attractors import find_attractors, naming_distant
@@ -34,19 +35,42 @@ def first_passage(
     tolerance: float = 1e-6,
     max_states: int | None = None,
     *,
-    progress: Callable[[float], object] | None = None,
+    progress: Progress = None,
 ) -> FirstPassage:
-    """From the initial state until a run ends in one of the ways `until_extinct`.
+    """Solve for the exact mean time until a species is lost or a condition is met, with no runs.
 
-    Each is a species, which ends a run by losing its last cell, or a condition such as "X >= 365".
-    If one event meets several, the first in the list counts.
+    This solves the master equation, from the model's initial counts. It also works where the time
+    is far too long to simulate.
 
-    `max_states` defaults to 1e8 for one or two independent species, and to 500,000 for more.
-    `progress` is called with the fraction that is done of a long solution; it starts anew if the
-    domain must grow.
+    Parameters
+    ----------
+    network : the model, without events or time in its rates.
+    until_extinct : every way in which a run can end. Each is a species, which ends a run by losing
+        its last cell, or a condition such as "X >= 365". Of several at once, the first counts.
+    tolerance : the largest error from leaving out seldom visited states; relative for the time.
+    max_states : the most states to solve for. By default 1e8 for one or two independent species,
+        and 500,000 for more.
+    progress : True for a progress bar. A function is instead called with the fraction that is done.
+        That starts anew if more states turn out to be needed.
+
+    Returns
+    -------
+    A `FirstPassage`, with `mean_time` in the unit of the model's rates.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or a condition is true at the start.
+    Unresolvable
+        If the time is infinite, or too many states are needed.
+
+    Examples
+    --------
+    >>> model = crossreg.cross_regulation(a=100, q_e=0.01, q_r=0.005).with_initial(E=133, R=245)
+    >>> round(crossreg.first_passage(model, ["E", "E >= 365"]).mean_time, 2)
+    53.05
     """
     require_network(network)
-    require_callback(progress)
     if network.depends_on_time or network.events:
         raise InputError("the master equation needs a model without events or time in its rates")
     network.require_stochastic()
@@ -66,9 +90,10 @@ def first_passage(
         raise Unresolvable(INFINITE)
 
     part = without_bystanders(network, names_in(exits.conditions.values()))
-    if independent_species(part) == independent_species(network):
-        return _solve(network, exits, tolerance, max_states, progress)
-    result = _solve(part, replace(exits, species=part.species), tolerance, max_states, progress)
+    with reporter(progress, None) as report:
+        if independent_species(part) == independent_species(network):
+            return _solve(network, exits, tolerance, max_states, report)
+        result = _solve(part, replace(exits, species=part.species), tolerance, max_states, report)
     # Only the distribution needs the bystanders.
     complete = Deferred(partial(_solve, network, exits, tolerance, max_states, None))
     return replace(
