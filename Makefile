@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint verify bench bench-lifetime bench-pipeline bench-against lock reference findings graph clean
+.PHONY: all env test lint verify bench bench-lifetime bench-pipeline bench-against lock reference findings tutorial graph clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -57,7 +57,7 @@ NOT_ON_INTEL_MACS := llvmlite|numba|numpy
 
 # Pin what is installed; run it in a new environment of the oldest supported Python.
 lock:
-	$(BIN)/python -m pip install --quiet --upgrade -e '.[cluster,lint,peers,test]'
+	$(BIN)/python -m pip install --quiet --upgrade -e '.[cluster,lint,notebook,peers,test]'
 	$(BIN)/python -m pip list --format=freeze --exclude crossreg --exclude pip --exclude setuptools \
 		| sed -E '/^($(NOT_ON_INTEL_MACS))==/s/$$/; sys_platform != "darwin" or platform_machine != "x86_64"/' > envs/requirements.lock
 
@@ -68,6 +68,10 @@ reference: env
 # Rewrite the README's findings from the default run; with FLAGS=--check, only compare them.
 findings: all
 	$(BIN)/python docs/findings.py $(FLAGS) results/tables/findings.parquet README.md
+
+tutorial: $(VENV)/.extra-notebook
+	PATH="$(abspath $(BIN)):$$PATH" jupyter nbconvert --to notebook --inplace --execute \
+		--ExecutePreprocessor.record_timing=False docs/tutorial.ipynb
 
 # Needs Graphviz.
 graph: env
