@@ -14,10 +14,11 @@ from pathlib import Path
 
 from crossreg.locations import SNAKEFILE
 
-# A table at a base size, then with ten times the runs (in one job) or the cells.
+# A table at a base size, then with ten times the runs (in one job), the cells or the clones.
 _SCALED = {
     "spectrum": ["spectrum={runs: 600, runs_per_job: 6000}", "spectrum={runs_per_job: 6000}"],
     "phase_map": ["phase_map={cells: [400, 400]}", "phase_map={cells: [1265, 1265]}"],
+    "repertoire_clones": [f"repertoire={{clones: {n}, scan_clones: 2}}" for n in (50_000, 500_000)],
 }
 
 
@@ -68,8 +69,9 @@ def cold(scratch: Path) -> None:
     print(f"cold `paper`, 1 core: {alone:.1f} s, {alone / wall:.2f} times as long")
 
 
-def scaling(scratch: Path) -> None:
-    for table, configs in _SCALED.items():
+def scaling(scratch: Path, tables: list[str]) -> None:
+    for table in tables:
+        configs = _SCALED[table]
         measured = []
         for index, config in enumerate(configs):
             folder, target = scratch / f"{table}{index}", f"results/tables/{table}.parquet"
@@ -80,13 +82,15 @@ def scaling(scratch: Path) -> None:
             f"{table} at ten times the size: {large / small:.1f} times as long; "
             f"largest job {small_mb:.0f} MB, then {large_mb:.0f} MB"
         )
+        if table == "repertoire_clones":
+            print(f"  {450_000 / (large - small):.0f} further clones a second, on 2 cores")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.pipeline", description=__doc__)
-    parser.add_argument("--only", choices=["cold", "scaling"])
+    parser.add_argument("--only", choices=["cold", "scaling", *_SCALED])
     chosen = parser.parse_args().only
     with tempfile.TemporaryDirectory() as temporary:
-        for part in (cold, scaling):
-            if chosen in (None, part.__name__):
-                part(Path(temporary))
+        if chosen in (None, "cold"):
+            cold(Path(temporary))
+        scaling(Path(temporary), [key for key in _SCALED if chosen in (None, "scaling", key)])

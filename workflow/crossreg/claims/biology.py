@@ -57,8 +57,9 @@ def transfer(evidence: Evidence, _: DataFrame) -> str:
     )
     text = (
         f"A transfer of {works.min()} to {works.max()} regulators makes over 80% of responding "
-        f"clones tolerant by t = {settings['horizon']:g}. Far fewer are lost, and far more kill "
-        f"the clone. Those that keep both kinds of cell until t = {settings['follow_up']:g} are "
+        f"clones tolerant by t = {settings['horizon']:g}. A much smaller dose is lost, and a much "
+        "larger one kills the clone. "
+        f"Those that keep both kinds of cell until t = {settings['follow_up']:g} are "
         f"{lasting} times the paper's size."
     )
     with suppress(NotApplicable):

@@ -53,7 +53,7 @@ def thymectomy(evidence: Evidence) -> Finding:
     )
     from_here_on = np.logical_and.accumulate(np.all(protects, axis=0)[::-1])[::-1]
     least = sorted(settings["strengths"])[from_here_on.argmax()]
-    reading = f"the thymus adds at least {least:g} cells of each kind to a clone per unit time"
+    reading = f"the thymus is strong, and adds cells to each clone at a rate σ of {least:g} or more"
     without = rows.query("keep < 1 and sigma_e == 0").iloc[0]
     value = binomial(without["responsive"], without["clones"])
     return Finding(

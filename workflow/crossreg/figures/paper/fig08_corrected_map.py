@@ -4,6 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from pandas import DataFrame
 
@@ -41,7 +42,7 @@ def draw(
             handles += maps.draw_rays(panel, rays, f"phase_{theory}")
             handles += _mark_figure_7(panel, table)
             if row == 0:
-                _enlarge_iii(panel, table, theory)
+                handles += _enlarge_iii(panel, table, theory)
             maps.name_phases(panel, table, f"phase_{theory}")
             title(panel, 2 * row + column, f"ESA, {form}{view}")
     legend_below(figure, 4, handles)
@@ -56,11 +57,11 @@ def _mark_figure_7(axes: Axes, table: DataFrame) -> list[Any]:
     return axes.plot(*_FIGURE_7, label="[{}, {}], of Figure 7".format(*_FIGURE_7), **look)
 
 
-def _enlarge_iii(axes: Axes, table: DataFrame, theory: str) -> None:
+def _enlarge_iii(axes: Axes, table: DataFrame, theory: str) -> list[Any]:
     """Its tip, where the correction acts, with the cells to scale and no line over them."""
     bistable = table[table["phase"] == "III"]
     if not 0 < len(bistable) < 0.05 * len(table):
-        return
+        return []
     tip = bistable[["psi_r", "psi_e"]].quantile(0.97)
     left, right, bottom, top = maps.extent(table)
     across, up = 0.07 * (right - left), 0.09 * (top - bottom)
@@ -78,6 +79,5 @@ def _enlarge_iii(axes: Axes, table: DataFrame, theory: str) -> None:
     _mark_figure_7(inset, table)
     inset.set(xlim=x, ylim=y, xlabel="", ylabel="", xticks=[], yticks=[])
     inset.spines[:].set_visible(True)
-    words = "the box, with the\nmean field's III"
-    inset.text(0.97, 0.03, words, size=6, ha="right", va="bottom", transform=inset.transAxes)
     axes.add_patch(Rectangle((x[0], y[0]), 2 * across, 2 * up, fill=False, ec=MUTED, lw=0.6))
+    return [Line2D([], [], color=INK, lw=0.3, label="inset: the mean field's III")]
