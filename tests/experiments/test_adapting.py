@@ -196,7 +196,7 @@ def test_work_past_the_limits_is_refused_after_following():
 
 def test_the_shipped_places_are_those_of_the_config():
     def places(value):
-        if isinstance(value, dict) and "psi_r" in value:
+        if isinstance(value, dict) and "psi_r" in value and "size_exponent" not in value:
             yield tuple(np.ravel(value[key])[-1] for key in ("psi_r", "psi_e"))
         for inner in value.values() if isinstance(value, dict) else value:
             yield from places(inner) if isinstance(inner, dict | list) else ()

@@ -22,6 +22,7 @@ def override_schema() -> dict[str, object]:
     """The config's JSON schema, in which a file may leave out what the default supplies."""
     schema = WholeConfig.model_json_schema()
     sections = [field.get("$ref", "").split("/")[-1] for field in schema["properties"].values()]
-    for part in [schema, *(schema["$defs"][name] for name in [*sections, "ParameterSet"] if name)]:
+    merged = [*filter(None, sections), "ParameterSet", "Distribution"]
+    for part in [schema, *(schema["$defs"][name] for name in merged)]:
         part.pop("required", None)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

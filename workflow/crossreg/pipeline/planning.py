@@ -43,7 +43,7 @@ def configured(key: str, config: Config) -> Planned:
     if config.model:
         context["notices"] = notices_of(build(setup.model()))
     is_other = config.model or context["edited_rates"] or departures(setup.parameters, published)
-    follows = config.follow_model or settings.always_follows_model
+    follows = config.follow_model or getattr(settings, "always_follows_model", False)
     if inputs := getattr(import_module(EXPERIMENTS[key]), "inputs", None):
         with inside(f"config: {key}"):
             context |= inputs(settings)
