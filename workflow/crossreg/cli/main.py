@@ -131,6 +131,12 @@ def _parser() -> argparse.ArgumentParser:
         simulate.add_argument(
             flag, metavar=form, action="append", default=[], help=f"{meaning}; may be repeated"
         )
+    simulate.add_argument(
+        "--wave",
+        nargs=3,
+        metavar=("NAME", "AMPLITUDE", "OMEGA"),
+        help="multiply a parameter by 1 + AMPLITUDE * sin(OMEGA * t)",
+    )
     for flag, form, meaning in [
         (
             "--each",
@@ -202,7 +208,7 @@ def _add_model_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="cross-regulation",
         metavar="MODEL",
-        help="a YAML, SBML or Antimony file, or brusselator, hypergeometric or thymic_influx "
+        help="a YAML, SBML or Antimony file, or a shipped name such as thymus or bound_cells "
         "(default: cross-regulation, with the paper's map set)",
     )
     for flag, form, meaning in [

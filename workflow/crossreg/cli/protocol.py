@@ -103,3 +103,9 @@ def _kick(text: str) -> Kick:
         if "keep" in values and named["keep"]:
             raise InputError("give either keep, which is for all species, or keep.SPECIES")
     return Kick(values["time"], named["keep"] or values.get("keep", 1.0), named["add"] or None)
+
+
+def with_wave(network: Network, parameter: str, amplitude: str, omega: str) -> Network:
+    values = assignments("--wave", [f"AMPLITUDE={amplitude}", f"OMEGA={omega}"])
+    with inside("--wave"):
+        return network.with_forcing(parameter, values["AMPLITUDE"], values["OMEGA"])

@@ -12,7 +12,7 @@ import numpy as np
 
 from crossreg.cli.model_options import check_output, network_from
 from crossreg.cli.plot import Plot
-from crossreg.cli.protocol import STOP_COLUMNS, Protocol, protocol_from
+from crossreg.cli.protocol import STOP_COLUMNS, Protocol, protocol_from, with_wave
 from crossreg.errors import InputError
 from crossreg.io.progress import progress_bar
 from crossreg.methods.gillespie.ensemble import Ensemble, check_long_form, simulate
@@ -27,6 +27,8 @@ _MOST_VALUES_IN_A_RUN = 2**26
 
 def execute(args: argparse.Namespace) -> None:
     network = network_from(args, for_runs=not args.each)
+    if args.wave:
+        network = with_wave(network, *args.wave)
     protocol = protocol_from(args, network)
     _check(protocol, args)
     runs, stops = protocol.runs, np.zeros(3)
@@ -62,6 +64,7 @@ def execute(args: argparse.Namespace) -> None:
             "parameters": {k: x for k, x in network.parameters.items() if k not in own},
             "initial": {k: n for k, n in network.initial.items() if k not in own},
             "runs": runs,
+            "wave": args.wave,
             "each": args.each and str(args.each),
             "kicks": [{**kick._asdict(), "add": kick.add} for kick in protocol.kicks],
             **{
