@@ -46,6 +46,7 @@ def test_tutorial(fresh):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     links = re.findall(r'(?:\]\(|src=")(?!https?:)([^)"#]+)', page.read_text())
+    links = set(links) - {"results/explorer.html", "results/report.html"}  # which a run makes
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 

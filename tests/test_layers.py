@@ -20,8 +20,9 @@ LAYERS = {
     "figures": (set(), {"llvmlite", "numba", "pyarrow", "snakemake"}),
     "claims": ({"tcells"}, HEAVY - {"pandas"}),
     "report": (set(), HEAVY - {"pandas"}),
+    "explorer": ({*SCIENCE, "experiments", "figures"}, HEAVY - {"pandas"}),
     "pipeline": (
-        {*SCIENCE, "adapting", "experiments", "figures", "claims", "report", "source"},
+        {*SCIENCE, "adapting", "explorer", "experiments", "figures", "claims", "report", "source"},
         set(),
     ),
 }
@@ -50,7 +51,7 @@ def test_imports_run_one_way():
 
 def test_methods_know_nothing_of_t_cells():
     words = re.compile(r"\b[ER]\b|psi_|[Pp]hase|[Tt]olerant|[Rr]esponsive|[Cc]lone")
-    example = re.compile(r"^ *>>> .*", re.MULTILINE)  # which is for users, and takes their model
+    example = re.compile(r'>>> .*?"""', re.DOTALL)  # which is for users, and takes their model
     for path in [*(PACKAGE / "methods").rglob("*.py"), *(PACKAGE / "codegen").rglob("*.py")]:
         assert not words.search(example.sub("", path.read_text())), path
 

@@ -295,10 +295,12 @@ def test_report_is_self_contained_and_complete(finished, tables):
     page = (finished.root / "results/report.html").read_text()
     assert page.count("data:image/png;base64,") == 20
     assert all(
-        link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
+        link.startswith(("data:", "#", "explorer.html"))
+        for link in re.findall(r'(?:src|href)="([^"]*)', page)
     )
     assert all(f'id="{key}"' in page for key in tables["claims"]["key"])
     assert "not on record" not in page
+    assert 'href="explorer.html"' in page
     assert page.index('id="claims"') < page.index('id="figures"')
     assert all(
         f'href="#{name}"' in page and f'id="{name}"' in page for name in tables["claims"]["figure"]

@@ -37,3 +37,20 @@ use rule summarise from page as write_report with:
     output:
         page=report(f"{RESULTS}/report.html", category="Report"),
     localrule: True
+
+
+module explorer:
+    snakefile:
+        "templates/summary.smk"
+    config:
+        PLAN.explorer_from("crossreg.explorer.page")
+
+
+use rule summarise from explorer as write_explorer with:
+    """Write one web page in which a reader can choose a clone, watch it and push it."""
+    input:
+        phase_map=f"{TABLES}/phase_map.parquet",
+        marker=PLAN.marker("explorer"),
+    output:
+        page=report(f"{RESULTS}/explorer.html", category="Report"),
+    localrule: True

@@ -104,6 +104,15 @@ def report(job: dict[str, Any], outputs: list[Path]) -> None:
     write_report(job, judged | _read_tables(job), outputs[0])
 
 
+def explore(job: dict[str, Any], outputs: list[Path]) -> None:
+    from crossreg.explorer.page import render_page
+    from crossreg.io.atomic import atomic_path
+
+    page = render_page(job, **_read_tables(job))
+    with atomic_path(outputs[0]) as scratch:
+        scratch.write_text(page, "utf-8")
+
+
 def _read_tables(job: dict[str, Any]) -> dict[str, Any]:
     return {name: read_table(*source).to_pandas() for name, source in job["tables"].items()}
 
@@ -125,7 +134,8 @@ def _run(kind: str, job: dict[str, Any], outputs: list[Path]) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser()
-    parser.add_argument("kind", choices=["compute", "gather", "compare", "draw", "judge", "report"])
+    kinds = ["compute", "gather", "compare", "draw", "judge", "report", "explore"]
+    parser.add_argument("kind", choices=kinds)
     parser.add_argument("job", type=json.loads)
     parser.add_argument("log", type=Path)
     parser.add_argument("output", type=Path, nargs="+")

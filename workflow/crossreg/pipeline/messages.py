@@ -57,8 +57,9 @@ class Messages:
         if self.has_succeeded and self.notices:
             print("\nAbout this run:", *self.notices, sep="\n  ", file=sys.stderr)
         print(file=sys.stderr)
-        if (results / "report.html").is_file():
-            print(f"The report is {shown / 'report.html'}.", file=sys.stderr)
+        for name in ("report", "explorer"):
+            if (results / f"{name}.html").is_file():
+                print(f"The {name} is {shown / name}.html.", file=sys.stderr)
         for name in ("figures", "tables"):
             if (results / name).is_dir():
                 print(f"The {name} are in {shown / name}/.", file=sys.stderr)

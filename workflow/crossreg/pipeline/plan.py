@@ -6,7 +6,7 @@ from typing import Any
 
 from crossreg.errors import InputError, inside
 from crossreg.locations import modules_in
-from crossreg.pipeline import internals, job_environment, run_lock
+from crossreg.pipeline import internals, job_environment, priorities, run_lock
 from crossreg.pipeline.config import Config, load_config
 from crossreg.pipeline.config_sources import read_config
 from crossreg.pipeline.messages import Messages, stop, stopping_on_error
@@ -15,6 +15,7 @@ from crossreg.pipeline.planning import plan_experiments
 from crossreg.pipeline.scenarios import Scenario, chosen_scenario, compares_own_model, scenarios_of
 from crossreg.pipeline.stages.comparison import Comparison
 from crossreg.pipeline.stages.experiment import Experiment
+from crossreg.pipeline.stages.explorer import Explorer
 from crossreg.pipeline.stages.readers import Claims, Figure, Report
 from crossreg.pipeline.stages.stage import Run, Stage
 from crossreg.pipeline.tasks import Planned
@@ -28,6 +29,7 @@ _TAKEN: dict[Any, dict[str, Any]] = {}
 class Plan:
     claims: Claims
     report: Report
+    explorer: Explorer
 
     def __init__(self, workflow: Any, config: dict[str, Any], rules: Any) -> None:
         """Validate the config, and complete it in place for Snakemake's report."""
@@ -79,6 +81,10 @@ class Plan:
     def report_from(self, module: str) -> Template:
         self.report = Report(self.run, "report", (module,))
         return self._add(self.report)
+
+    def explorer_from(self, module: str) -> Template:
+        self.explorer = Explorer(self.run, "explorer", (module,))
+        return self._add(self.explorer) | {"priority": priorities.AFTER_THE_PAPER}
 
     def _add(self, stage: Stage) -> Template:
         self.run.stages.append(stage)

@@ -4,6 +4,7 @@ from crossreg.experiments.task import Cost
 from crossreg.pipeline.planning import seconds_of
 
 _LONGEST, _EARLY, _GATHERING, _PAPER = 1000, 2000, 4000, 10_000
+AFTER_THE_PAPER = _PAPER - 1
 
 
 def of_task(module: str, cost: Cost, is_longest: bool) -> float:

@@ -34,6 +34,7 @@ def write_report(job: dict[str, Any], tables: dict[str, DataFrame], output: Path
         departures,
         tables.get("compare"),
         tables["findings"],
+        job["has_explorer"],
     )
     with atomic_path(output) as scratch:
         scratch.write_text(page, "utf-8")

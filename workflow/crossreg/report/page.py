@@ -51,6 +51,7 @@ def render_page(
     departures: Departures,
     comparison: DataFrame | None = None,
     findings: DataFrame | None = None,
+    has_explorer: bool = False,
 ) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -65,6 +66,7 @@ def render_page(
         findings=[] if findings is None else findings.query("key != 'tally'").to_dict("records"),
         claims=claims.to_dict("records"),
         tally=claims.query("role != 'check'")["verdict"].value_counts(),
+        has_explorer=has_explorer,
         departures=departures,
         scenarios=[] if comparison is None else comparison.to_dict("records"),
         timings=timings,

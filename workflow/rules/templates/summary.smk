@@ -9,6 +9,7 @@ rule summarise:
         f"{STAGE.run.folder}/logs/{STAGE.rule_name}.log",
     benchmark:
         f"{STAGE.run.folder}/benchmarks/{STAGE.rule_name}.tsv"
+    priority: config.get("priority", 0)
     conda:
         ENVIRONMENT
     resources:

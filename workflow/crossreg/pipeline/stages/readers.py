@@ -57,20 +57,12 @@ class Reader(Stage):
         return sum(stage.result_mb for stage in self.sources)
 
 
-class Figure(Reader):
-    verb = kind = "draw"
+class NamedTablesReader(Reader):
+    """Its rule names the tables. It is skipped if one of them is."""
 
     @cached_property
     def tables(self) -> dict[str, str]:
         return {name: path for name, path in self.rule.input.items() if name != "marker"}
-
-    @property
-    def priority(self) -> float:
-        return priorities.of_drawing(self.modules[0])
-
-    @property
-    def caption(self) -> Path:
-        return CAPTIONS / f"{self.modules[0].rpartition('.')[2]}.rst"
 
     @property
     def lacks(self) -> str:
@@ -85,6 +77,18 @@ class Figure(Reader):
     @property
     def skipped(self) -> str:
         return next((stage.skipped for stage in self.sources if stage.skipped), "")
+
+
+class Figure(NamedTablesReader):
+    verb = kind = "draw"
+
+    @property
+    def priority(self) -> float:
+        return priorities.of_drawing(self.modules[0])
+
+    @property
+    def caption(self) -> Path:
+        return CAPTIONS / f"{self.modules[0].rpartition('.')[2]}.rst"
 
     def describe(self) -> dict[str, Any]:
         return {"figure": self.modules[0], "dpi": self.run.config.figures.dpi}
@@ -146,6 +150,7 @@ class Report(Reader):
             "shown": [figure.fingerprint for figure in self.figures],
             "experiments": [s.planned.to_json() for s in self.run.made(self.run.of(Gathering))],
             "skipped": [[stage.name, stage.skipped] for stage in stages if stage.skipped],
+            "has_explorer": any(s.name == "explorer" and not s.skipped for s in self.run.stages),
             "benchmarks": [str(shared), str(own)],
         }
 
