@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint verify bench bench-lifetime bench-pipeline bench-against lock reference findings tutorial graph clean
+.PHONY: all env test lint lint-scripts verify bench bench-lifetime bench-pipeline bench-against lock reference findings tutorial graph clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -33,6 +33,10 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
+# The explorer's scripts. Only this needs Node.js; FLAGS=--write also formats them.
+lint-scripts:
+	npx --yes @biomejs/biome@2.2.4 check --error-on-warnings $(FLAGS)
+
 verify: env $(if $(BIOMODELS_DIR),$(VENV)/.extra-peers)
 	@test -n "$$DSMTS_DIR$$BIOMODELS_DIR" || { echo "Set DSMTS_DIR, BIOMODELS_DIR or both; see docs/verification.md."; exit 1; }
 	@test -z "$$DSMTS_DIR" || $(BIN)/python -m verification.dsmts "$$DSMTS_DIR"
@@ -57,7 +61,7 @@ NOT_ON_INTEL_MACS := llvmlite|numba|numpy
 
 # Pin what is installed; run it in a new environment of the oldest supported Python.
 lock:
-	$(BIN)/python -m pip install --quiet --upgrade -e '.[cluster,lint,notebook,peers,test]'
+	$(BIN)/python -m pip install --quiet --upgrade -e '.[browser,cluster,lint,notebook,peers,test]'
 	$(BIN)/python -m pip list --format=freeze --exclude crossreg --exclude pip --exclude setuptools \
 		| sed -E '/^($(NOT_ON_INTEL_MACS))==/s/$$/; sys_platform != "darwin" or platform_machine != "x86_64"/' > envs/requirements.lock
 
