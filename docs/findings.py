@@ -13,13 +13,17 @@ BLOCK = re.compile(r"(?<=<!-- findings -->\n).*(?=<!-- /findings -->)", re.DOTAL
 
 def as_markdown(findings: Path) -> str:
     table = read_table(findings)
-    texts = dict(zip(table["key"], table["text"], strict=True))
-    bullets = [
-        textwrap.fill(f"- {text}", 120, subsequent_indent="  ", break_on_hyphens=False)
-        for key, text in texts.items()
-        if key != "tally"
+    rows = table.to_pandas().set_index("key")
+    items = [
+        textwrap.fill(
+            f"{number}. **{row.title}.** {row.text} ([figure](docs/{row.figure}.png))",
+            120,
+            subsequent_indent="   ",
+            break_on_hyphens=False,
+        )
+        for number, row in enumerate(rows[rows["title"] != ""].itertuples(), 1)
     ]
-    return "\n".join([textwrap.fill(texts["tally"], 120), "", *bullets, ""])
+    return "\n".join([textwrap.fill(rows["text"]["tally"], 120), "", *items, ""])
 
 
 def main() -> int:

@@ -293,7 +293,7 @@ def test_another_point_affects_only_its_own_claims(tables):
 
 def test_report_is_self_contained_and_complete(finished, tables):
     page = (finished.root / "results/report.html").read_text()
-    assert page.count("data:image/png;base64,") == 20
+    assert page.count("data:image/png;base64,") == 21  # the first is shown twice
     assert all(
         link.startswith(("data:", "#", "explorer.html"))
         for link in re.findall(r'(?:src|href)="([^"]*)', page)
@@ -301,7 +301,7 @@ def test_report_is_self_contained_and_complete(finished, tables):
     assert all(f'id="{key}"' in page for key in tables["claims"]["key"])
     assert "not on record" not in page
     assert 'href="explorer.html"' in page
-    assert page.index('id="claims"') < page.index('id="figures"')
+    assert page.index('id="findings"') < page.index('id="figures"') < page.index('id="claims"')
     assert all(
         f'href="#{name}"' in page and f'id="{name}"' in page for name in tables["claims"]["figure"]
     )
@@ -316,7 +316,7 @@ def test_a_finding_is_left_out_when_its_verdict_turns(tables):
     claims.loc[claims["key"] == "limit_cycle", "verdict"] = NO
     (tally,) = find_all(tables, claims)["text"]
     counted = len(claims) - 2  # without the checks of our own code
-    assert f"{counted} claims of the paper: reproduced, {counted - 1}; not reproduced, 1." in tally
+    assert f"{counted} claims that we checked, we reproduce {counted - 1}; we do not" in tally
 
 
 def test_the_readme_is_rewritten_or_checked_from_the_tables(finished, tmp_path):
@@ -331,7 +331,7 @@ def test_the_readme_is_rewritten_or_checked_from_the_tables(finished, tmp_path):
         run(script + flags, finished.root).returncode for flags in (["--check"], [], ["--check"])
     ]
     assert codes == [1, 0, 0]
-    assert "does not apply" in readme.read_text()
+    assert "cannot be judged from this run" in readme.read_text()
     assert readme.read_text().endswith((CHECKOUT / "README.md").read_text().split("/findings")[1])
 
 

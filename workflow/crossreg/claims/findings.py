@@ -1,4 +1,4 @@
-"""What the replication finds, in a few sentences, for the report and the README.
+"""What the replication finds, with its numbers. `headlines.py` has the main points in plain words.
 
 A sentence is left out if its tables do not apply, or if they no longer say what it says.
 """
@@ -12,6 +12,7 @@ from pandas import DataFrame
 from crossreg.claims import biology, claim
 from crossreg.claims.claim import Evidence, NotApplicable, require
 from crossreg.claims.corrected_map import loss_of_iii, patches_in_i, zone_in_iv
+from crossreg.claims.headlines import HEADLINES
 from crossreg.claims.noise import exact_at
 from crossreg.table import Columns, columns
 from crossreg.tcells.published import ESCAPE_POINT, FLUCTUATION_SET
@@ -24,6 +25,7 @@ def find_all(tables: Mapping[str, DataFrame], claims: DataFrame) -> Columns:
         _tally: "",
         _bound_cells: "extra_bound_cells",
         _figure_8: "extra_swapped_esa",
+        _forms_of_the_correction: "fig08_corrected_map",
         _what_holds: "fig10_spectrum",
         _lifetimes: "extra_lifetimes",
         _kicks: "extra_kick_map",
@@ -37,9 +39,14 @@ def find_all(tables: Mapping[str, DataFrame], claims: DataFrame) -> Columns:
     for finder, figure in finders.items():
         with suppress(NotApplicable):
             text = finder(Evidence(tables), claims.set_index("key"))
-            rows.append((finder.__name__.strip("_"), text, figure))
-    keys, texts, figures = np.array(rows, str).T
-    return columns(key=keys, text=texts, figure=figures)
+            rows.append((finder.__name__.strip("_"), text, figure, ""))
+    found, main = {row[0] for row in rows}, []
+    for headline in (entry for entry in HEADLINES if entry.rests_on in found):
+        with suppress(NotApplicable):
+            text = headline.explain(Evidence(tables))
+            main.append((f"main_{headline.rests_on}", text, headline.figure, headline.title))
+    keys, texts, figures, titles = np.array([rows[0], *main, *rows[1:]], str).T
+    return columns(key=keys, text=texts, figure=figures, title=titles)
 
 
 def _expect(claims: DataFrame, verdict: str, *keys: str) -> None:
@@ -53,24 +60,37 @@ def _fraction(claims: DataFrame, key: str, digits: int = 0) -> str:
 
 def _tally(_: Evidence, claims: DataFrame) -> str:
     claims = claims[claims["role"] != claim.CHECK]
-    verdicts = (claim.REPRODUCED, claim.UNDER_A_READING, claim.NOT_REPRODUCED, claim.DOES_NOT_APPLY)
-    counts = [f"{verdict}, {n}" for verdict in verdicts if (n := sum(claims["verdict"] == verdict))]
-    text = f"We check {len(claims)} claims of the paper: {'; '.join(counts)}."
+    meanings = {
+        claim.REPRODUCED: "we reproduce {}",
+        claim.UNDER_A_READING: "{} hold only if the paper's words are read in a particular way",
+        claim.NOT_REPRODUCED: "we do not reproduce {}",
+        claim.DOES_NOT_APPLY: "{} cannot be judged from this run",
+    }
+    counts = [
+        words.format(count)
+        for verdict, words in meanings.items()
+        if (count := sum(claims["verdict"] == verdict))
+    ]
+    text = f"Of the {len(claims)} claims that we checked, {'; '.join(counts)}."
     if (claims["verdict"][claims["role"] == claim.MAIN] == claim.REPRODUCED).all():
-        text += (
-            " The three that matter most, those of its abstract, hold: chance matters in small "
-            "clones, the equations have five phases, and fluctuations have a frequency."
-        )
-    if len(by_form := claims[claims["verdict_resummed"] != ""]):
-        first, resummed = (
-            sum(by_form[f"verdict_{form}"] == claim.REPRODUCED)
-            for form in ("first_order", "resummed")
-        )
-        text += (
-            f" Of the {len(by_form)} about Figure 8's map, the first-order noise correction gives "
-            f"{first}, and is the one counted here; the resummed correction gives {resummed}."
+        return (
+            "The paper's three main results hold: chance matters in small clones, the model has "
+            f"five phases, and a tolerant clone can fluctuate with a rhythm of its own. {text}"
         )
     return text
+
+
+def _forms_of_the_correction(_: Evidence, claims: DataFrame) -> str:
+    require(len(judged := claims[claims["verdict_resummed"] != ""]), "no verdict by form")
+    first, resummed = (
+        sum(judged[f"verdict_{form}"] == claim.REPRODUCED) for form in ("first_order", "resummed")
+    )
+    require(len(judged) == 4, "some of them do not apply")
+    return (
+        "The paper corrects its map for noise, but gives no formula. Of its four statements about "
+        f"that map, the first-order correction bears out {first} and the resummed correction "
+        f"{resummed}. Our tally counts the first-order one."
+    )
 
 
 def _bound_cells(evidence: Evidence, _: DataFrame) -> str:

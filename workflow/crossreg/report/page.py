@@ -62,8 +62,8 @@ def render_page(
     }
     return environment.from_string(TEMPLATE.read_text("utf-8")).render(
         panels=panels,
-        shown={panel.name for panel in panels},
-        findings=[] if findings is None else findings.query("key != 'tally'").to_dict("records"),
+        shown={panel.name: panel for panel in panels},
+        findings=[] if findings is None else findings.to_dict("records"),
         claims=claims.to_dict("records"),
         tally=claims.query("role != 'check'")["verdict"].value_counts(),
         has_explorer=has_explorer,
