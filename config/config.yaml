@@ -1,39 +1,51 @@
-# The paper, arXiv:1104.5449. Values are marked "paper" or "ours"; docs/choices.md gives our reasons.
-# Edit this file, or override parts of it with --configfile. config/README.md describes every key.
-# Times and frequencies are in the physical time t, and populations in cells.
+# The settings of the workflow. Edit this file and run it again; only what has changed is recomputed.
+# config/README.md describes every key. Values are marked "paper" if they are from arXiv:1104.5449,
+# or "ours"; docs/choices.md gives our reasons. Amounts are numbers of cells, and one unit of time
+# is the mean life of an effector cell.
 
-seed: 1 # ours
-method: uniformized # or direct; both are exact
-scenario: null # a name puts tables and figures in results/<name>/
+# ---- The keys that most people edit ----
 
-# With other parameters or another model, the points, windows, rays, kicks and frequencies below
-# are adapted to it, and what it does not have is skipped. docs/parameters.md gives the rule.
-follow_model: true
+# The model's parameters, all from the paper. Figures 5 and 10 use the second set, and all others the first.
+#   s: sites on an antigen-presenting cell      a: the number of those cells
+#   q_e, q_r: how strongly effectors and regulators bind      m_e, m_r: their death rates
+#   omega_e, omega_r: only scale the axes, as e = E/omega_e, r = R/omega_r and τ = t/omega_e
+# The division rates psi_e and psi_r differ from figure to figure, and are in the sections below.
+parameter_sets:
+  map: {s: 3, a: 1000, q_e: 1.0e-3, q_r: 5.0e-4, m_e: 1, m_r: 0.1, omega_e: 1000, omega_r: 2000}
+  fluctuation: {s: 3, a: 1000, q_e: 1.0e-5, q_r: 5.0e-4, m_e: 1, m_r: 1, omega_e: 1000, omega_r: 2000}
 
-# For `snakemake compare`. config/phase_iv.yaml is an example.
+scenario: null # give a name to keep these results apart, in results/<name>/
+seed: 1 # ours; another seed gives other random numbers
+
+# A variant in place of the paper's model: a file, or a shipped name such as thymus or bound_cells.
+model: null
+model_parameters: {} # values for its further parameters, such as {sigma_r: 0.5}
+
+# Settings to show side by side with `snakemake compare`. config/phase_iv.yaml is an example.
 scenarios: {} # such as {paper: {}, slow-r: {parameter_sets: {map: {m_r: 0.05}}}}
 sweep: {} # such as {m_r: [0.05, 0.1, 0.2], s: [2, 3, 5]}
 
+# ---- How the workflow runs ----
+
+method: uniformized # or direct; both are exact, and the first is quicker
+
+# The division rates below were chosen for the paper's model. With other parameters or another model
+# they are moved to where each figure makes sense, and a figure that cannot be made is skipped.
+# docs/parameters.md gives the rule.
+follow_model: true
+
 # Work past these estimates is refused before it starts.
 limits:
-  events: 1.0e+13 # simulated events in one experiment; about 8 core-hours
+  events: 1.0e+13 # simulated births and deaths in one experiment; about 8 core-hours
   memory_mb: 1000 # in one job
   jobs: 20000 # in one experiment
 
 figures:
   dpi: 200 # of the PNG files
 
-# A variant to stand in for the paper's model, such as config/models/thymic_influx.yaml, and values
-# for its further parameters.
-model: null
-model_parameters: {}
+# ---- One section for each experiment ----
 
-# All paper. omega_e and omega_r only scale the axes: e = E/omega_e, r = R/omega_r, τ = t/omega_e.
-parameter_sets:
-  map: {s: 3, a: 1000, q_e: 1.0e-3, q_r: 5.0e-4, m_e: 1, m_r: 0.1, omega_e: 1000, omega_r: 2000}
-  fluctuation: {s: 3, a: 1000, q_e: 1.0e-5, q_r: 5.0e-4, m_e: 1, m_r: 1, omega_e: 1000, omega_r: 2000}
-
-# Figures 3 and 8.
+# Figures 3 and 8: which states are stable at each pair of division rates.
 phase_map:
   enabled: true
   parameter_set: map # paper
@@ -56,6 +68,7 @@ phase_map_wide:
   cycle_cells: 50
   settle: 1000
 
+# The arrows in those figures, which show the effect of more antigen-presenting cells.
 rays:
   enabled: true
   parameter_set: map # paper
@@ -65,7 +78,7 @@ rays:
     - {psi_r: 3.0, psi_e: 12.0, factor: 7.0, figure: 8} # IV to II
   points: 201 # ours
 
-# Figures 4 and 6.
+# Figures 4 and 6: a clone whose cells rise and fall in a cycle.
 cycle:
   enabled: true
   parameter_set: map # paper
@@ -76,7 +89,7 @@ cycle:
   samples: 4001
   settle: 3000
 
-# Figure 5.
+# Figure 5: one simulated clone in each of three phases.
 sample_runs:
   enabled: true
   parameter_set: fluctuation # paper
@@ -89,7 +102,7 @@ sample_runs:
   t_end: 150
   samples: 1501
 
-# Figure 7.
+# Figure 7: a tolerant clone that starts to respond by chance.
 escape:
   enabled: true
   parameter_set: map # paper
@@ -102,7 +115,7 @@ escape:
   aftermath: 100
   samples: 3001
 
-# Figure 9.
+# Figure 9: repeated depletions, called kicks.
 perturbation:
   enabled: true
   parameter_set: map # paper
@@ -117,7 +130,7 @@ perturbation:
   runs_per_job: 1000
   threshold_limit: 64
 
-# Figure 10.
+# Figure 10: the rhythm of a tolerant clone's fluctuations.
 spectrum:
   enabled: true
   parameter_set: fluctuation # paper
@@ -132,6 +145,7 @@ spectrum:
 
 # The rest goes beyond the paper's figures, so every value is ours. `snakemake paper` skips it.
 
+# What more antigen-presenting cells do to a clone.
 bifurcation:
   enabled: true
   parameter_set: map
@@ -148,6 +162,7 @@ bifurcation:
   runs: 128
   runs_per_job: 128
 
+# A wave in the number of antigen-presenting cells.
 forcing:
   enabled: true
   parameter_set: map
@@ -160,6 +175,7 @@ forcing:
   runs: 128
   runs_per_job: 128
 
+# Figure 9 with much stronger depletions.
 strong_kicks:
   enabled: true
   parameter_set: map
@@ -174,6 +190,7 @@ strong_kicks:
   runs_per_job: 128
   threshold_limit: 64
 
+# Where in phase III the curve of Figure 9 appears.
 kick_map:
   enabled: true
   parameter_set: map
@@ -297,6 +314,7 @@ waking:
   distribution: {psi_r: [0.8, 3], psi_e: [3, 9], size: [0.04, 4], size_exponent: 2}
   second_distribution: {psi_r: [0.8, 1.4], psi_e: [4, 8], size: [0.04, 4], size_exponent: 2}
 
+# The tolerant zone that the paper's Figure 8 has inside phase IV.
 island:
   enabled: true
   parameter_set: map
@@ -311,6 +329,7 @@ island:
   runs: 128
   runs_per_job: 128
 
+# How long a clone keeps both kinds of cell, against its size.
 lifetimes:
   enabled: true
   parameter_set: map
@@ -330,7 +349,7 @@ lifetimes:
   max_states: 1.0e+7
   max_factored_states: 400000
 
-# Only `snakemake exact` makes this.
+# The same over the whole map. Only `snakemake exact` makes it.
 lifetime_map:
   enabled: true
   parameter_set: map
@@ -345,6 +364,7 @@ lifetime_map:
   max_states: 1.0e+7
   max_factored_states: 400000
 
+# What becomes of simulated clones all over the map.
 fate_map:
   enabled: true
   parameter_set: map
@@ -358,6 +378,7 @@ fate_map:
   runs: 32
   runs_per_job: 32
 
+# Where the equations have a stable cycle.
 cycle_map:
   enabled: true
   parameter_set: map
@@ -367,6 +388,7 @@ cycle_map:
   rows_per_job: 50
   settle: 2000
 
+# Small calculations that each test one statement of the paper.
 controls:
   enabled: true
   parameter_set: map
@@ -377,6 +399,7 @@ controls:
   scan_psi_e: [0, 100]
   scan_cells: 90
 
+# A very wide search for the phases that a model has at all.
 atlas:
   enabled: true
   parameter_set: null # that of phase_map

@@ -75,7 +75,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="crossreg",
-        description="Effector and regulatory T cells under noise (arXiv:1104.5449).",
+        description="Simulate a clone of effector (E) and regulatory (R) T cells, or a model\n"
+        "of your own. The T-cell model is that of arXiv:1104.5449. Amounts are numbers of\n"
+        "cells, and its unit of time is the mean life of an effector.",
         epilog="examples:\n" + "\n".join(text.splitlines()[0] for text in _EXAMPLES.values()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -92,11 +94,11 @@ def _parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
-    analyze = command("analyze", "find the fixed points, their stability and their fluctuations")
+    analyze = command("analyze", "find the resting states, and whether each is stable")
     _add_model_options(analyze)
     analyze.add_argument("--json", action="store_true", help="print JSON in place of text")
 
-    simulate = command("simulate", "run exact stochastic simulations")
+    simulate = command("simulate", "simulate clones, one random birth or death at a time")
     _add_model_options(simulate)
     simulate.add_argument(
         "--runs",
