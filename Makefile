@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/requirements.lock
 
-.PHONY: all env test lint lint-scripts verify bench bench-lifetime bench-pipeline bench-against lock reference findings tutorial graph clean
+.PHONY: all env test lint lint-scripts verify bench bench-lifetime bench-pipeline bench-against lock reference findings idea tutorial graph clean
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -72,6 +72,9 @@ reference: env
 # Rewrite the README's findings from the default run; with FLAGS=--check, only compare them.
 findings: all
 	$(BIN)/python docs/findings.py $(FLAGS) results/tables/findings.parquet README.md
+
+idea: env
+	$(BIN)/python docs/idea.py
 
 tutorial: $(VENV)/.extra-notebook
 	PATH="$(abspath $(BIN)):$$PATH" jupyter nbconvert --to notebook --inplace --execute \
