@@ -13,7 +13,7 @@ _CYCLE_POINT = (2.2, 11)
     "Figure 3",
     "fig03_phase_map",
     "The mean field has five phases, and phase 0 is where ψe a qe < me.",
-    "Each phase has cells on the map, and no cell contradicts the inequality.",
+    "Each phase appears on the map, and no grid point contradicts the inequality.",
 )
 def five_phases(evidence: Evidence) -> Finding:
     cells = evidence.plane("phase_map", 40)
@@ -21,7 +21,7 @@ def five_phases(evidence: Evidence) -> Finding:
     wrong = np.sum((cells["phase"] == "0") != (cells["psi_e"] * p["a"] * p["q_e"] <= p["m_e"]))
     phases = cells["phase"].value_counts().sort_index()
     listed = ", ".join(f"{phase}: {count}" for phase, count in phases.items())
-    text = f"Cells by phase are {listed}. The inequality fails in {wrong}."
+    text = f"The grid points in each phase are {listed}. The inequality fails at {wrong} of them."
     return Finding(len(phases) == 5 and wrong == 0, len(phases), 0, text)
 
 
@@ -95,7 +95,7 @@ def more_apcs_make_cycles(evidence: Evidence) -> Finding:
     "Figure 4",
     "fig04_limit_cycle",
     "A limit cycle develops in phase IV; at [2.2, 11] it surrounds the unstable fixed point.",
-    "The solution settles on a cycle there, and in at least 90% of the cells of IV. (Next to a "
+    "The solution settles on a cycle there, and in at least 90% of phase IV. (Next to a "
     "border it settles too slowly to tell.)",
 )
 def limit_cycle(evidence: Evidence) -> Finding:
@@ -108,7 +108,7 @@ def limit_cycle(evidence: Evidence) -> Finding:
     period = orbit["time"].iloc[-1]
     text = (
         f"The period is {period:.4f} in t, with E from {orbit['E'].min():.0f} to "
-        f"{orbit['E'].max():.0f}. {found.sum()} of the {len(found)} cells of IV have a cycle."
+        f"{orbit['E'].max():.0f}. {found.sum()} of the {len(found)} points of IV have a cycle."
     )
     return Finding(surrounds and found.mean() >= 0.9, period, 1e-6 * period, text)
 

@@ -62,10 +62,13 @@ def small_clones_differ(evidence: Evidence) -> Finding:
     # Where all runs agree, the points have no spread, and the number of runs sets the error.
     totals = rows.groupby("size")[["both", "runs"]].sum()
     mean, error = kept.mean(), np.maximum(kept.sem(), binomial(totals["both"], totals["runs"])[1])
-    listed = (f"{100 * mean[k]:.0f} ± {100 * error[k]:.0f}% at {k:g}" for k in mean.index[::-1])
+    listed = (
+        f"At {k:g} times the paper's size, {100 * mean[k]:.0f} ± {100 * error[k]:.0f}% do."
+        for k in mean.index[::-1]
+    )
     text = (
-        f"The runs that keep both kinds until t = {rows.attrs['settings']['size_horizon']:g} are "
-        f"{', '.join(listed)} times the paper's size, over {kept.size().min()} parameter points."
+        f"At {kept.size().min()} parameter points, we count the runs that keep both kinds of cell "
+        f"until t = {rows.attrs['settings']['size_horizon']:g}. {' '.join(listed)}"
     )
     holds = mean[10] - 2 * error[10] > 0.8 and mean[0.1] + 2 * error[0.1] < 0.5
     return Finding(holds, mean[0.1], error[0.1], text)
