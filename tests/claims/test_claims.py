@@ -316,7 +316,7 @@ def test_a_finding_is_left_out_when_its_verdict_turns(tables):
     claims.loc[claims["key"] == "limit_cycle", "verdict"] = NO
     (tally,) = find_all(tables, claims)["text"]
     counted = len(claims) - 2  # without the checks of our own code
-    assert f"{counted} claims that we checked, we reproduce {counted - 1}; we do not" in tally
+    assert f"{counted} of its claims. We reproduce {counted - 1} as they stand. We cannot" in tally
 
 
 def test_the_readme_is_rewritten_or_checked_from_the_tables(finished, tmp_path):
@@ -331,7 +331,7 @@ def test_the_readme_is_rewritten_or_checked_from_the_tables(finished, tmp_path):
         run(script + flags, finished.root).returncode for flags in (["--check"], [], ["--check"])
     ]
     assert codes == [1, 0, 0]
-    assert "cannot be judged from this run" in readme.read_text()
+    assert "This run cannot judge" in readme.read_text()
     assert readme.read_text().endswith((CHECKOUT / "README.md").read_text().split("/findings")[1])
 
 

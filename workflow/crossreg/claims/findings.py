@@ -61,23 +61,24 @@ def _fraction(claims: DataFrame, key: str, digits: int = 0) -> str:
 def _tally(_: Evidence, claims: DataFrame) -> str:
     claims = claims[claims["role"] != claim.CHECK]
     meanings = {
-        claim.REPRODUCED: "we reproduce {}",
-        claim.UNDER_A_READING: "{} hold only if the paper's words are read in a particular way",
-        claim.NOT_REPRODUCED: "we do not reproduce {}",
-        claim.DOES_NOT_APPLY: "{} cannot be judged from this run",
+        claim.REPRODUCED: "We reproduce {} as they stand.",
+        claim.UNDER_A_READING: "Another {} hold under a condition that the paper does not state.",
+        claim.NOT_REPRODUCED: "We cannot reproduce {}.",
+        claim.DOES_NOT_APPLY: "This run cannot judge {}.",
     }
     counts = [
         words.format(count)
         for verdict, words in meanings.items()
         if (count := sum(claims["verdict"] == verdict))
     ]
-    text = f"Of the {len(claims)} claims that we checked, {'; '.join(counts)}."
+    text = f"In all, we checked {len(claims)} of its claims. {' '.join(counts)}"
     if (claims["verdict"][claims["role"] == claim.MAIN] == claim.REPRODUCED).all():
         return (
-            "The paper's three main results hold: chance matters in small clones, the model has "
-            f"five phases, and a tolerant clone can fluctuate with a rhythm of its own. {text}"
+            "The paper's three main results hold. Chance matters in small clones, its equations "
+            "have five phases, and chance can keep the cells of a tolerant clone swinging in a "
+            f"regular rhythm. {text}"
         )
-    return text
+    return text.replace("its claims", "the paper's claims")
 
 
 def _forms_of_the_correction(_: Evidence, claims: DataFrame) -> str:

@@ -23,7 +23,8 @@ def _escape(evidence: Evidence) -> str:
     require(row["responded"] == row["runs"], "not every run responds")
     return (
         "The paper's example is a clone that the equations call tolerant for ever. Simulated, it "
-        f"starts to respond after {row['mean_response_time']:.0f} ± "
+        "gets halfway to a full response after "
+        f"{row['mean_response_time']:.0f} ± "
         f"{row['mean_response_time_sem']:.0f} effector lifetimes on average."
     )
 
@@ -32,11 +33,12 @@ def _repertoire(evidence: Evidence) -> str:
     sizes = evidence.table("repertoire_sizes")
     total, settings = sizes.sum(), sizes.attrs["settings"]
     require(total["extinct"] > 2 * total["responsive"], "as many respond")
-    source = "your table" if settings["clones_file"] else "our illustrative mixture"
+    require(total["mean_field_extinct"] < total["extinct"] / 1000, "the mean field has deaths too")
+    source = "your table" if settings["clones_file"] else "our made-up mixture"
     return (
         f"This is new here. In {source} of mostly small clones, with no supply of new cells, "
         f"{percent(total['extinct'], total['clones'])} die out within {settings['horizon']:g} "
-        "effector lifetimes, and far fewer respond."
+        "effector lifetimes, and far fewer respond. The equations see none of these deaths."
     )
 
 
@@ -44,9 +46,10 @@ def _weak_thymus(evidence: Evidence) -> str:
     rows = conditions(evidence, "distribution == 'first' and sizes == 'small' and keep == 1")
     peak = rows.query("ratio == 1").nlargest(1, "responsive").iloc[0]
     return (
-        "This is new too. A trickle of new cells refills an empty clone with effectors before any "
-        f"regulator arrives. After {rows.attrs['settings']['horizon']:g} effector lifetimes, "
-        f"{percent(peak['responsive'], peak['clones'])} of our illustrative small clones respond, "
+        "The thymus makes new T cells of both kinds, and we added it to the model. One new "
+        "effector can restart a clone that has died out, while a regulator alone cannot. "
+        f"After {rows.attrs['settings']['horizon']:g} effector lifetimes with a weak thymus, "
+        f"{percent(peak['responsive'], peak['clones'])} of the small clones in our mixture respond, "
         "which is more than with no thymus or with a strong one."
     )
 
@@ -55,27 +58,28 @@ def _transfer(evidence: Evidence) -> str:
     rows = evidence.table("therapy_transfer").query("size == 1 and keep == 1")
     works = rows["regulators"][rows["p_tolerant_low"] > 0.8]
     return (
-        f"The paper says that the switch can be reversed, and we computed how. From {works.min()} "
-        f"to {works.max()} transferred cells work in our example. A much smaller dose is lost, and "
-        "a much larger one kills the clone."
+        "The paper says that a response can be reversed, but does not compute it. In a clone of "
+        f"phase III, we find that a dose between {works.min()} and {works.max()} regulators works. "
+        "A much smaller one is lost, and a much larger one wipes the clone out."
     )
 
 
 def _bound_cells(_: Evidence) -> str:
     return (
-        "The paper finds clones whose numbers rise and fall for ever (phase IV), and likens them "
-        "to a relapsing disease. It does not count the cells that are sitting on an "
-        "antigen-presenting cell. If we count them too, all of phase IV becomes tolerant."
+        "The paper likens the cycles of phase IV to a relapsing disease, and we reproduce them. "
+        "But it keeps count only of the free cells, and infers from them how many are bound to an "
+        "antigen-presenting cell. If the bound ones are counted too, all of phase IV is tolerant."
     )
 
 
 def _island(evidence: Evidence) -> str:
     runs = evidence.table("island_runs").query("role == 'island'")
     return (
-        "The paper's Figure 8 has a zone in which chance calms a cycling clone. We get that zone "
-        "only if two terms of a formula are swapped, so we suspect an algebra mistake. Of the "
-        f"clones that we simulate there, {percent(runs['lost_e'].sum(), runs['runs'].sum())} die "
-        f"out within {runs.attrs['settings']['horizon']:g} effector lifetimes."
+        "This is the result that we doubt most. The paper calculates that chance makes some "
+        "cycling clones tolerant, but we get its answer only by making an algebra mistake on "
+        "purpose. When we simulate those clones they are not tolerant: "
+        f"{percent(runs['lost_e'].sum(), runs['runs'].sum())} die out within "
+        f"{runs.attrs['settings']['horizon']:g} effector lifetimes."
     )
 
 
