@@ -49,8 +49,8 @@ def _weak_thymus(evidence: Evidence) -> str:
         "The thymus makes new T cells of both kinds, and we added it to the model. One new "
         "effector can restart a clone that has died out, while a regulator alone cannot. "
         f"After {rows.attrs['settings']['horizon']:g} effector lifetimes with a weak thymus, "
-        f"{percent(peak['responsive'], peak['clones'])} of the small clones in our mixture respond, "
-        "which is more than with no thymus or with a strong one."
+        f"{percent(peak['responsive'], peak['clones'])} of the small clones in our mixture "
+        "respond, which is more than with no thymus or with a strong one."
     )
 
 
@@ -59,7 +59,7 @@ def _transfer(evidence: Evidence) -> str:
     works = rows["regulators"][rows["p_tolerant_low"] > 0.8]
     return (
         "The paper says that a response can be reversed, but does not compute it. In a clone of "
-        f"phase III, we find that a dose between {works.min()} and {works.max()} regulators works. "
+        f"phase III, a dose between {works.min()} and {works.max()} regulators works. "
         "A much smaller one is lost, and a much larger one wipes the clone out."
     )
 

@@ -155,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
     ]:
         simulate.add_argument(flag, metavar=form, type=Path, help=meaning)
 
-    lifetime = command("lifetime", "solve for the exact mean time until a loss or a threshold")
+    lifetime = command("lifetime", "compute the exact mean time until a species dies out")
     _add_model_options(lifetime)
     lifetime.add_argument(
         "--until",
@@ -169,7 +169,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="X",
         type=_at_least(0, read_real),
         default=1e-6,
-        help="largest truncation error (default 1e-6)",
+        help="largest error from leaving out rare states (default 1e-6)",
     )
     lifetime.add_argument(
         "--max-states",
@@ -188,7 +188,7 @@ def _parser() -> argparse.ArgumentParser:
     run = command("run", "run the workflow in the current folder")
     run.add_argument("options", nargs="*", help="options and targets for snakemake")
 
-    prune = command("prune", "remove the chunks that no table uses")
+    prune = command("prune", "free disk space: remove stored results that no table uses")
     prune.add_argument(
         "folder", nargs="?", type=Path, default=Path("results"), help="(default: results)"
     )
@@ -211,7 +211,7 @@ def _add_model_options(parser: argparse.ArgumentParser) -> None:
         default="cross-regulation",
         metavar="MODEL",
         help="a YAML, SBML or Antimony file, or a shipped name such as thymus or bound_cells "
-        "(default: cross-regulation, with the paper's map set)",
+        "(default: cross-regulation, the paper's model)",
     )
     for flag, form, meaning in [
         ("--set", "NAME=VALUE", "set a parameter"),
