@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from crossreg.locations import PACKAGE
-from crossreg.pipeline.fingerprint import Code
+from crossreg.pipeline.fingerprint import Code, fingerprint
 from crossreg.pipeline.stages.experiment import Gathering
 from crossreg.pipeline.stages.readers import NamedTablesReader
 
@@ -25,22 +25,33 @@ class Explorer(NamedTablesReader):
         assert isinstance(source, Gathering)
         return source.configured.setup.model()
 
-    def describe(self) -> dict[str, Any]:
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the settings as configured, so that a run of `paper` need not adapt the others."""
+        telling = [(s.fingerprint, s.configured.settings.enabled) for s in self._telling]
+        read = [stage.fingerprint for stage in self.sources]
+        return fingerprint(read, telling, self._config, self.code().fingerprint)
+
+    @property
+    def _telling(self) -> list[Gathering]:
+        return [stage for stage in self.run.of(Gathering) if stage.name in _TELLING]
+
+    @property
+    def _config(self) -> dict[str, Any]:
         config: Any = self.run.config
-        telling = (s for s in self.run.of(Gathering) if s.name in _TELLING and not s.skipped)
         return {
-            "model": self._model,
-            "stories": {
-                stage.name: stage.planned.to_json()["settings"]
-                for stage in telling
-                if stage.planned.setup.model() == self._model
-            },
-            "config": {
-                "seed": config.seed % 2**32,
-                "amplitude": max(config.forcing.amplitudes),
-                "keeps": [config.perturbation.keep, config.therapy.keep],
-            },
+            "seed": config.seed % 2**32,
+            "amplitude": max(config.forcing.amplitudes),
+            "keeps": [config.perturbation.keep, config.therapy.keep],
         }
+
+    def describe(self) -> dict[str, Any]:
+        stories = {
+            stage.name: stage.planned.to_json()["settings"]
+            for stage in self._telling
+            if not stage.skipped and stage.planned.setup.model() == self._model
+        }
+        return {"model": self._model, "stories": stories, "config": self._config}
 
     def code(self) -> Code:
         parts = [*PACKAGE.glob("explorer/page.[ch]*"), *PACKAGE.glob("explorer/scripts/*.js")]
