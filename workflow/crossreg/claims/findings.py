@@ -71,14 +71,14 @@ def _tally(_: Evidence, claims: DataFrame) -> str:
         for verdict, words in meanings.items()
         if (count := sum(claims["verdict"] == verdict))
     ]
-    text = f"In all, we checked {len(claims)} of its claims. {' '.join(counts)}"
+    text = f"In all, we checked {len(claims)} of the paper's claims. {' '.join(counts)}"
     if (claims["verdict"][claims["role"] == claim.MAIN] == claim.REPRODUCED).all():
         return (
-            "The paper's three main results hold. Chance matters in small clones, its equations "
-            "have five phases, and chance can keep the cells of a tolerant clone swinging in a "
-            f"regular rhythm. {text}"
+            "The paper's three main results hold in its own model. The equations have five phases, "
+            "and they fail for clones with few cells. Chance can also make a tolerant clone swing "
+            f"in a regular rhythm, where the equations come to rest. {text}"
         )
-    return text.replace("its claims", "the paper's claims")
+    return text
 
 
 def _forms_of_the_correction(_: Evidence, claims: DataFrame) -> str:

@@ -21,11 +21,14 @@ class Headline(NamedTuple):
 def _escape(evidence: Evidence) -> str:
     row = evidence.table("escape_summary").iloc[0]
     require(row["responded"] == row["runs"], "not every run responds")
+    spread = row["mean_response_time_sem"] * row["runs"] ** 0.5
+    require(spread > row["mean_response_time"] / 2, "the times are alike")
     return (
-        "The paper's example is a clone that the equations call tolerant for ever. Simulated, it "
-        "gets halfway to a full response after "
+        "The paper's example is a clone that the equations call tolerant for ever. When we "
+        "simulate it, every run ends in a response. The times vary widely, and on average the "
+        "effectors reach half of their final number after "
         f"{row['mean_response_time']:.0f} ± "
-        f"{row['mean_response_time_sem']:.0f} effector lifetimes on average."
+        f"{row['mean_response_time_sem']:.0f} effector lifetimes."
     )
 
 
@@ -47,7 +50,8 @@ def _weak_thymus(evidence: Evidence) -> str:
     peak = rows.query("ratio == 1").nlargest(1, "responsive").iloc[0]
     return (
         "The thymus makes new T cells of both kinds, and we added it to the model. One new "
-        "effector can restart a clone that has died out, while a regulator alone cannot. "
+        "effector can restart a clone that has died out, while a regulator alone cannot. A strong "
+        "thymus keeps enough regulators in every clone, but a weak one does not. "
         f"After {rows.attrs['settings']['horizon']:g} effector lifetimes with a weak thymus, "
         f"{percent(peak['responsive'], peak['clones'])} of the small clones in our mixture "
         "respond, which is more than with no thymus or with a strong one."
@@ -59,25 +63,27 @@ def _transfer(evidence: Evidence) -> str:
     works = rows["regulators"][rows["p_tolerant_low"] > 0.8]
     return (
         "The paper says that a response can be reversed, but does not compute it. In a clone of "
-        f"phase III, a dose between {works.min()} and {works.max()} regulators works. "
-        "A much smaller one is lost, and a much larger one wipes the clone out."
+        f"phase III, the doses that we tried from {works.min()} to {works.max()} regulators "
+        "restore tolerance in most runs. With far fewer, the response goes on. With far more, the "
+        "whole clone dies out."
     )
 
 
 def _bound_cells(_: Evidence) -> str:
     return (
         "The paper likens the cycles of phase IV to a relapsing disease, and we reproduce them. "
-        "But it keeps count only of the free cells, and infers from them how many are bound to an "
-        "antigen-presenting cell. If the bound ones are counted too, all of phase IV is tolerant."
+        "But its equations balance births and deaths against the free cells alone, although "
+        "many sit on antigen-presenting cells. If those are counted too, all of phase IV is "
+        "tolerant."
     )
 
 
 def _island(evidence: Evidence) -> str:
     runs = evidence.table("island_runs").query("role == 'island'")
     return (
-        "This is the result that we doubt most. The paper calculates that chance makes some "
-        "cycling clones tolerant, but we get its answer only by making an algebra mistake on "
-        "purpose. When we simulate those clones they are not tolerant: "
+        "Of the paper's results, we doubt this one most. It calculates that chance makes some "
+        "cycling clones tolerant. We get that answer only if we swap two terms in the formula, so "
+        "we suspect an algebra mistake. When we simulate those clones they are not tolerant: "
         f"{percent(runs['lost_e'].sum(), runs['runs'].sum())} die out within "
         f"{runs.attrs['settings']['horizon']:g} effector lifetimes."
     )
