@@ -27,6 +27,10 @@ PHASES = {
     "perturbation": ["III"],
     "strong_kicks": ["III"],
     "forcing": ["III"],
+    "therapy": ["III"],
+    "waking": ["III"],
+    "bound_escape": ["III", "II"],
+    "bound_spectrum": ["II", "III", "I"],
     "spectrum": ["II", "III", "I"],
 }
 FOR_THE_PAPER_ONLY = ("island", "regions")

@@ -16,23 +16,26 @@ from crossreg.source.outline import outline_of
 from networks import network_of
 from project import run
 
-# Runs a job again, and prints the functions that it calls once its modules are loaded.
+CAN_ONLY_REFUSE = ("_check_parameters", "_check_conditions", "_anywhere")
+# Runs each job twice, and notes the functions that it calls once its modules are loaded.
 TRACE = """
 import json, sys
 from pathlib import Path
 from crossreg.pipeline import job
-kind, described, *outputs = sys.argv[1:]
-getattr(job, kind)(json.loads(described), list(map(Path, outputs)))
-for module in [m for name, m in sys.modules.items() if name.startswith("crossreg.")]:
-    for value in list(vars(module).values()):
-        # A job has the parsed model in its fingerprint, in place of the code that reads it.
-        if hasattr(value, "cache_clear") and value.__name__ != "_parsed":
-            value.cache_clear()
-called = set()
-sys.setprofile(lambda f, *_: called.add((f.f_globals.get("__name__"), f.f_code.co_qualname)))
-getattr(job, kind)(json.loads(described), list(map(Path, outputs)))
-sys.setprofile(None)
-print(json.dumps([call for call in called if str(call[0]).startswith("crossreg.")]))
+file, traces = Path(sys.argv[1]), []
+for kind, described, outputs in json.loads(file.read_text()):
+    getattr(job, kind)(json.loads(described), list(map(Path, outputs)))
+    for module in [m for name, m in sys.modules.items() if name.startswith("crossreg.")]:
+        for value in list(vars(module).values()):
+            # A job has the parsed model in its fingerprint, in place of the code that reads it.
+            if hasattr(value, "cache_clear") and value.__name__ != "_parsed":
+                value.cache_clear()
+    called = set()
+    sys.setprofile(lambda f, *_: called.add((f.f_globals.get("__name__"), f.f_code.co_qualname)))
+    getattr(job, kind)(json.loads(described), list(map(Path, outputs)))
+    sys.setprofile(None)
+    traces.append([call for call in called if str(call[0]).startswith("crossreg.")])
+file.write_text(json.dumps(traces))
 """
 
 
@@ -48,26 +51,27 @@ def jobs_of(project):
 
 @pytest.mark.slow
 def test_every_function_that_a_job_calls_is_in_its_fingerprint(finished, tmp_path):
-    kinds = set()
-    for kind, job in jobs_of(finished):
-        if kind == "draw" and "fig0" not in job["figure"]:
-            continue
+    jobs = [(k, job) for k, job in jobs_of(finished) if k != "draw" or "fig0" in job["figure"]]
+    assert set(dict(jobs)) == {"compute", "gather", "draw", "judge", "report", "explore"}
+    calls, file = [], tmp_path / "calls.json"
+    for kind, job in jobs:
         count = {"gather": len(job.get("tables", ())), "judge": 2}.get(kind, 1)
-        outputs = [tmp_path / f"{i}.png" for i in range(count)]
-        command = [sys.executable, "-c", TRACE, kind, json.dumps(job), *outputs]
-        printed = run(command, finished.root, {"PYTHONPATH": str(finished.root / "workflow")})
+        calls.append([kind, json.dumps(job), [f"{tmp_path}/{i}.png" for i in range(count)]])
+    file.write_text(json.dumps(calls))
+    package = {"PYTHONPATH": str(finished.root / "workflow")}
+    printed = run([sys.executable, "-c", TRACE, file], finished.root, package)
+    assert printed.returncode == 0, printed.stdout[-4000:]
+    for (_, job), trace in zip(jobs, json.loads(file.read_text()), strict=True):
         # The report has the experiments in its fingerprint through their tables.
         shown = [modules_in("experiments")[p["setup"]["name"]] for p in job.get("experiments", ())]
         covered = reach.Reach(
             [*job["code"][0], *shown], ["crossreg.experiments.setup._parsed"]
         ).statements
-        for module, function in json.loads(printed.stdout.splitlines()[-1]):
-            if function in ("_check_parameters", "_anywhere"):  # they can only refuse the plan
+        for module, function in trace:
+            if function in CAN_ONLY_REFUSE:
                 continue
             statements = reach.outline(module).definitions.get(function.split(".")[0], ())
             assert covered[module].issuperset(statements), (job["code"][0], module, function)
-        kinds.add(kind)
-    assert kinds == {"compute", "gather", "draw", "judge", "report"}
 
 
 def mutations(tree):

@@ -32,6 +32,7 @@ def figures(project, folder="figures"):
                 "extra_strong_kicks",
                 "extra_kick_map",
                 "extra_lifetimes",
+                "extra_therapy",
             },
         ),
     ],
@@ -52,7 +53,8 @@ def test_an_edit_runs_to_the_end(project, finished, s, skipped):
     assert moved in page
     verdicts = project.table("claims")
     applying = verdicts["key"][verdicts["verdict"] != "does not apply"]
-    assert applying.tolist() == ["sample_runs"], "only that claim is about the other set"
+    about_the_other_set = ["coherent_oscillations", "sample_runs"]
+    assert applying.tolist() == about_the_other_set
     assert "Nothing to be done" in project.run(config=edit(s=s))
 
 

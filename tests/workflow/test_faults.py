@@ -98,7 +98,7 @@ if {kind!r} in sys.orig_argv:
             "size: 8",
         ),
         ("judge", "tables/claims.parquet", "crossreg/claims/claim.py", "does not apply", "moot"),
-        ("report", "report.html", "report/fig10_spectrum.rst", "spectrum", "picture"),
+        ("report", "report.html", "report/fig10_spectrum.rst", "Figure", "Picture"),
         ("report", "report.html", "crossreg/report/page.py", '"""Filling in', '"""Writing'),
     ],
 )

@@ -123,7 +123,7 @@ def test_large_config_plans_a_million_runs(fresh):
         "config/large.yaml",
     ]
     jobs = jobs_in(run(command, fresh.root).stdout)
-    assert (jobs["simulate_spectrum"], jobs["classify_phase_map"]) == (20, 21)
+    assert (jobs["simulate_spectrum"], jobs["classify_phase_map"]) == (20, 22)
 
 
 @pytest.mark.slow
