@@ -20,6 +20,7 @@ from crossreg.figures.style import (
 
 # The species' colours, darkened to show on top of a run.
 _LEVELS = {"E": "#6B2F00", "R": "#003959"}
+_CELLS = {"E": "effectors", "R": "regulators"}
 
 _MOST_PANELS = 12
 
@@ -27,9 +28,10 @@ _MOST_PANELS = 12
 def run_with_levels(axes: Axes, run: DataFrame, fixed_points: DataFrame) -> None:
     """Both species against time, with lines at the stable fixed points."""
     for species, colour in SPECIES.items():
-        axes.plot(run["time"], density(run, species), color=colour, lw=0.6, label=DENSITY[species])
+        label = f"{_CELLS[species]}, {DENSITY[species]}"
+        axes.plot(run["time"], density(run, species), color=colour, lw=0.6, label=label)
         for level in set(density(fixed_points[fixed_points["stable"]], species)):
-            label = f"${species.lower()}^*$, stable fixed point"
+            label = f"stable level of ${species.lower()}$"
             axes.axhline(
                 level, color=_LEVELS[species], lw=0.7, ls=(0, (4, 2)), label=label, zorder=3
             )

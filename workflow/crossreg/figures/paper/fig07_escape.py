@@ -30,9 +30,7 @@ def draw(
 
     if np.isfinite(level := summary["response_level"]):
         level /= escape_run.attrs["settings"]["omega_e"]
-        run.axhline(
-            level, color=_ONSET, lw=0.8, ls="-.", label="a response: half of the upper $e^*$"
-        )
+        run.axhline(level, color=_ONSET, lw=0.8, ls="-.", label="a response starts")
     _draw_times(histogram, escape_times, summary)
     style.title(histogram, 1, f"{summary['runs']} runs")
     style.legend_below(figure, 5, run.get_legend_handles_labels()[0])

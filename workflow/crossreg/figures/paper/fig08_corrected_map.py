@@ -31,7 +31,7 @@ def draw(
     ]
     handles: list[Any] = [*maps.phase_handles()]
     handles.append(
-        Patch(fc="none", ec=_HATCH_COLOUR, hatch=_HATCH, label="no stable tolerant point")
+        Patch(fc="none", ec=_HATCH_COLOUR, hatch=_HATCH, label="only unstable tolerance")
     )
     for row, (table, borders, view) in enumerate(views):
         for column, (theory, form) in enumerate(_FORMS.items()):
