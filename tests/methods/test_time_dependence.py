@@ -128,6 +128,15 @@ def test_bounds_are_true(formulas, start, length, tight):
     assert not np.any(values > bounds + 1e-12 * np.abs(np.nan_to_num(bounds)) / 2)
 
 
+@given(st.lists(st.floats(-3, 3), min_size=3, max_size=3))
+def test_the_loose_bound_of_a_product_is_its_largest_value_to_the_bit(factors):
+    """A seed's runs depend on the last bit of it."""
+    values = dict(zip("xyz", factors, strict=True))
+    rate = parse_expression("(1 + sin(t) / 4) * x * y * z", {key: name(key) for key in "txyz"})
+    (bound,) = Evaluator(upper_bounds([rate], number(1)))({"t": 0, **values})
+    assert bound == max(wave * factors[0] * factors[1] * factors[2] for wave in (0.75, 1.25))
+
+
 @pytest.mark.parametrize("function", ["sin", "cos"])
 def test_inline_sine(function):
     def apply(rows):

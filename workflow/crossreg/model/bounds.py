@@ -85,7 +85,7 @@ def _interval(node: Expr, args: list[Interval]) -> Interval:
         case "neg":
             return -a_high, -a_low
         case "mul":
-            return _hull([a * b for a in args[0] for b in args[1]])
+            return _hull([a * b for a in _ends(*args[0]) for b in _ends(*args[1])])
         case "div":
             low, high = _hull([a / b for a in args[0] for b in args[1]])
             pole = Expr("le", b_low, ZERO) * Expr("le", ZERO, b_high)
@@ -111,6 +111,12 @@ def _interval(node: Expr, args: list[Interval]) -> Interval:
             )
             return low, high
     raise NotImplementedError(op)
+
+
+def _ends(low: Expr, high: Expr) -> tuple[Expr, ...]:
+    """The same two values in any order, which spares each step of a run the sorting."""
+    is_sorted_pair = (low.op, high.op) == ("min", "max") and low.args == high.args
+    return low.args if is_sorted_pair else (low, high)
 
 
 def _hull(values: list[Expr]) -> Interval:
