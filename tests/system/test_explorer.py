@@ -162,6 +162,16 @@ def test_the_simulator_against_the_exact_lifetime(visit):
     assert errors.max() < SIGMAS
 
 
+def test_buttons_turn_on_the_thymus_and_a_dose(visit):
+    page = visit("size=0.1&end=12")
+    for key, value in [("thymus", "strong"), ("dose", "slow")]:
+        page.click(f"#{key} [value={value}]")
+        address_of(page, f"{key}={value}")
+        assert page.locator(f"#{key} [aria-pressed=true]").all_inner_texts() == [value]
+    assert "sigma_r=1" in page.inner_text("#command")
+    assert "--wave" in page.inner_text("#command")
+
+
 def test_a_dose_against_pythons_runs_and_mean_field(visit):
     network = resized(cross_regulation(), 0.05).starting_at([66, 123])
     body = """const runs = Array.from({ length: 4000 }, (_, i) => new Run(given, i));

@@ -16,7 +16,7 @@ import {
 } from "./settings.js";
 
 const part = (id) => document.getElementById(id);
-const CHOICES = ["thymus", "dose", "start"];
+const choices = document.querySelectorAll(".choice button");
 const player = new Player(showRuns);
 let settings, story, mapAxes, addressTimer;
 
@@ -74,7 +74,8 @@ function showSettings() {
   const cells = player.setup.start.reduce((sum, count) => sum + count);
   part("size").ariaValueText = part("size-text").textContent =
     `${cells.toLocaleString("en")} cells`;
-  for (const key of CHOICES) part(key).value = settings[key];
+  for (const button of choices)
+    button.ariaPressed = settings[button.parentNode.id] === button.value;
   part("transfer").textContent =
     `Transfer ${Math.round(transferred() * settings.size).toLocaleString("en")} regulators`;
   part("command").textContent = commandFor(settings);
@@ -152,7 +153,8 @@ for (const [id, keep] of [
   part(id).textContent = `Remove ${Number((100 * (1 - keep)).toPrecision(4))}% of the cells`;
   part(id).onclick = () => treat(keep, 0);
 }
-for (const key of CHOICES) part(key).onchange = () => restart({ [key]: part(key).value });
+for (const button of choices)
+  button.onclick = () => restart({ [button.parentNode.id]: button.value });
 part("transfer").onclick = () => treat(1, transferred());
 part("clear").onclick = () => restart({ kicks: [] });
 part("again").onclick = () => restart({ seed: (settings.seed + 1) % 2 ** 32 });
