@@ -179,6 +179,7 @@ def test_frequencies_enclose_the_peak():
     assert point.eigenvalues[0].imag == pytest.approx(5 * 0.744331787)
 
 
+@pytest.mark.slow
 def test_the_spectrum_moves_to_where_runs_keep_both_species():
     planned = adapted("spectrum", {"spectrum": {"runs": 32, "samples": 512}}, s=5, m_r=0.1)
     assert "psi_r" in planned.context["configured"]

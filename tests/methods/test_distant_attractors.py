@@ -16,7 +16,7 @@ EXACT = chain_time(lambda n: 4 * n * n / (n + 100), lambda n: n + n * n / 300, 4
 INFLUXES = ("0 -> B : m", "B -> 0 : B", "0 -> C : m", "C -> 0 : C")
 
 
-@pytest.mark.parametrize(("m", "start"), [(10, 10), (0.01, 0)])
+@pytest.mark.parametrize(("m", "start"), [pytest.param(10, 10, marks=pytest.mark.slow), (0.01, 0)])
 def test_a_well_beside_species_that_touch_nothing(m, start):
     network = network_of({"X": 2, "B": start, "C": start}, BIRTH, DEATH, *INFLUXES, m=m)
     assert pytest.approx(2.2104e73, rel=1e-4) == EXACT

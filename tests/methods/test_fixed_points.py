@@ -297,6 +297,7 @@ def resting_states(network, random):
             yield solver.y
 
 
+@pytest.mark.slow
 def test_random_networks_rest_only_at_listed_points():
     compared = 0
     for seed in range(6):

@@ -30,7 +30,7 @@ def coupled(m, *more, **species):
     return network_of(start, "E -> 2 E : 1.2 * E", death, *INFLUXES, *more, m=m)
 
 
-@pytest.mark.parametrize("susceptible", [18, 50])
+@pytest.mark.parametrize("susceptible", [18, pytest.param(50, marks=pytest.mark.slow)])
 def test_an_epidemic_against_its_recursion(susceptible):
     @cache
     def time_left(s, e, i):

@@ -29,6 +29,7 @@ def test_comments_and_spelling_rerun_nothing(project):
     assert project.pending("--config", nested, config=config) == {}
 
 
+@pytest.mark.slow
 def test_code_that_no_job_runs_reruns_nothing(project):
     for path, old, new in [
         ("model/files/antimony_import.py", "pip install", "pip3 install"),
@@ -74,6 +75,7 @@ def test_a_rate_law_reruns_everything_but_the_schematics(project, fresh):
     assert project.pending("paper") == everything
 
 
+@pytest.mark.slow
 def test_the_code_that_runs_every_job_reruns_them_all(project, fresh):
     project.edit("workflow/crossreg/pipeline/job.py", "100_000", "200_000")
     assert project.pending("paper") == fresh.pending("paper")
