@@ -169,7 +169,7 @@ def test_the_mean_field_gets_the_same_kicks():
     before = crossreg.solve_ode(network, times[:3], [8])[:, 0]
     after = crossreg.solve_ode(network, [0, 1], [before[2] / 2 + 3])[:, 0]
     np.testing.assert_allclose(found, [*before[:2], *after], rtol=1e-8)
-    with pytest.raises(InputError, match="no one mean field"):
+    with pytest.raises(InputError, match="no single mean field"):
         simulate(network, t_end=3, seed=1, times=times, initial={"X": [1, 2]}).plot(mean_field=True)
 
 

@@ -53,7 +53,8 @@ class _Reader:
         # Aliases can make a small file stand for a huge or endless one.
         self.values += 1
         if len(keys) > _MAX_DEPTH or self.values > _MAX_VALUES:
-            raise self.error(node, f"more than {_MAX_DEPTH} levels or {_MAX_VALUES} values")
+            limits = f"{_MAX_DEPTH} levels of nesting, or more than {_MAX_VALUES} values"
+            raise self.error(node, f"the file has more than {limits}")
         if isinstance(node, yaml.MappingNode):
             return self.read_mapping(node, keys)
         if isinstance(node, yaml.SequenceNode):

@@ -156,7 +156,10 @@ def parse_equation(text: str, species: Collection[str]) -> tuple[dict[str, int],
         for term in side.split("+"):
             parts = re.fullmatch(rf"(?:([0-9]{{1,6}})\s*\*?\s*)?({NAME})", term.strip())
             if not parts:
-                raise InputError(f"{term.strip()!r} must be a species, or a whole number and one")
+                raise InputError(
+                    f"{term.strip()!r} must be a species, with or without a whole number before "
+                    "it, as in 'X' or '2 X'"
+                )
             require_known([parts[2]], species, "species")
             counts[parts[2]] = counts.get(parts[2], 0) + int(parts[1] or 1)
     return counted

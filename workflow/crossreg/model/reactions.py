@@ -240,4 +240,4 @@ def check_size(species: int, reactions: int) -> None:
         (reactions, MAX_REACTIONS, "reactions"),
     ]:
         if not 1 <= count <= limit:
-            raise InputError(f"the model has {count} {kind}; it needs from 1 to {limit}")
+            raise InputError(f"the model has {count} {kind}; a model must have from 1 to {limit}")

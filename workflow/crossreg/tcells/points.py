@@ -98,9 +98,8 @@ def stable_point(network: Network, kind: str | None = None) -> Linearisation:
         if point.state.any() and (kind is None or kind_of(point) == kind)
     ]
     if not candidates:
-        raise InputError(
-            f"{describe_point(network)} has no stable {kind or 'populated'} fixed point"
-        )
+        wanted = f"{kind} fixed point" if kind else "fixed point with any cells"
+        raise InputError(f"{describe_point(network)} has no stable {wanted}")
     return candidates[-1]
 
 
@@ -125,7 +124,7 @@ def start_tolerant(network: Network, must_be_stable: bool = True) -> Network:
     started = network.starting_at(point.state)
     if not (started.initial["E"] and started.initial["R"]):
         state = network.format_state(started.initial_state)
-        raise InputError(f"the tolerant point is so small that it rounds to {state}")
+        raise InputError(f"the tolerant state has so few cells that it rounds to {state}")
     return started
 
 

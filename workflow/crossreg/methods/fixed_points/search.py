@@ -59,7 +59,8 @@ def find_roots(
     require_autonomous(network)
     if len(network.species) > MAX_SPECIES:
         raise InputError(
-            f"the search for fixed points takes {MAX_SPECIES} species, not {len(network.species)}"
+            f"the model has {len(network.species)} species, and the search for fixed points can "
+            f"handle at most {MAX_SPECIES}"
         )
     grid = dict(zip(grid, np.broadcast_arrays(*grid.values()), strict=True)) if grid else {}
     rows, cells = next(iter(grid.values())).shape if grid else (1, 1)
@@ -115,7 +116,9 @@ def _search_face(
         bind_kernel("crossreg.methods.fixed_points.newton", w)()
         if w.found.max() < capacity or face.is_crossed:
             return w.roots, w.found
-    raise SimulationError(f"the model has {capacity} or more fixed points: too many")
+    raise SimulationError(
+        f"the model has {capacity} or more fixed points, which is more than the search can hold"
+    )
 
 
 def require_autonomous(network: Network) -> None:

@@ -30,9 +30,15 @@ class Origin(NamedTuple):
 
         network, (kick_times, effects, doses) = self.network, self.treatment
         if not self.are_alike:
-            raise InputError("these runs differ in their values, so they have no one mean field")
+            raise InputError(
+                "these runs differ in their parameters, initial cells or doses, so no single mean "
+                "field describes them"
+            )
         if len(kick_times) and (network.depends_on_time or network.events):
-            raise InputError("there is no mean field under kicks for a model with events or time")
+            raise InputError(
+                "the mean field cannot be solved under kicks if the model has events, or rates "
+                "that depend on time"
+            )
         effects = effects.copy()
         for entry, dose in doses.items():
             effects[entry] = dose[0]

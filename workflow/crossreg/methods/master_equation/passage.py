@@ -72,7 +72,10 @@ def first_passage(
     """
     require_network(network)
     if network.depends_on_time or network.events:
-        raise InputError("the master equation needs a model without events or time in its rates")
+        raise InputError(
+            "the master equation cannot be solved for a model with events, or with rates that "
+            "depend on time"
+        )
     network.require_stochastic()
     exits = Exits.of(network, until_extinct)
     if not exits:
