@@ -14,10 +14,10 @@ from scipy.ndimage import distance_transform_edt, gaussian_filter, zoom
 from crossreg.figures.style import INK, PHASES, PSI_E, PSI_R
 
 _BORDERS: dict[str, dict[str, Any]] = {
-    "threshold": {"ls": "-", "lw": 0.5, "label": r"$\psi_e a q_e = m_e$"},
-    "transcritical": {"ls": "-", "lw": 0.9, "label": "transcritical"},
-    "fold": {"ls": (0, (5, 1.2, 1, 1.2)), "lw": 0.7, "label": "fold"},
-    "hopf": {"ls": (0, (3.5, 1.5)), "lw": 0.9, "label": "Hopf"},
+    "threshold": {"ls": "-", "lw": 0.5, "label": "cells can first persist"},
+    "transcritical": {"ls": "-", "lw": 0.9, "label": "response loses stability"},
+    "fold": {"ls": (0, (5, 1.2, 1, 1.2)), "lw": 0.7, "label": "new steady states appear"},
+    "hopf": {"ls": (0, (3.5, 1.5)), "lw": 0.9, "label": "tolerance loses stability"},
 }
 _RAYS: tuple[dict[str, Any], ...] = ({"ls": (0, (1, 1))}, {"ls": (0, (3, 1))}, {"ls": "-"})
 _RAY_COLOUR = "#661188"
