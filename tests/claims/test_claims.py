@@ -316,8 +316,10 @@ def test_a_finding_is_left_out_when_its_verdict_turns(tables):
     claims.loc[claims["key"] == "limit_cycle", "verdict"] = NO
     (tally,) = find_all(tables, claims)["text"]
     counted = len(claims) - 2  # without the checks of our own code
-    assert f"{counted} of the paper's claims. We reproduce {counted - 1} as they stand." in tally
-    assert "We cannot reproduce 1." in tally
+    assert tally.endswith(
+        f"{counted} of the paper's claims. We reproduce {counted - 1} as they stand. "
+        "We cannot reproduce 1."
+    )
 
 
 def test_the_readme_is_rewritten_or_checked_from_the_tables(finished, tmp_path):

@@ -96,7 +96,11 @@ def test_mass_action_counts_the_ways_to_choose_the_reactants(load, left, ways):
         ("N: 1e2", "N: 1e2, t: 3", "'t' cannot be a name"),
         ("lambda * I / N", "force + 1", "definition of 'force' is circular: it uses 'force'"),
         ("reactions:", "require: [N < 50]\nreactions:", "requires N < 50"),
-        ("R: 0", ", ".join(f"R{i}: 0" for i in range(200)), "202 species; a model must have from"),
+        (
+            "R: 0",
+            ", ".join(f"R{i}: 0" for i in range(200)),
+            "202 species; a model must have from 1 to 100",
+        ),
     ],
     ids=lambda text: text[:24],
 )
