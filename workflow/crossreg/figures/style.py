@@ -18,6 +18,7 @@ COLUMN, PAGE = 3.4, 7.0
 
 # From Okabe and Ito's palette and Paul Tol's, both safe for colour-blind readers.
 SPECIES = {"E": "#D55E00", "R": "#0072B2"}
+CELLS = {"E": "effectors", "R": "regulators"}
 PHASES = {"0": "#E2E2E2", "I": "#F5B79E", "II": "#9CC3E6", "III": "#2A9D7C", "IV": "#F4ECAE"}
 FATES = {"tolerant": SPECIES["R"], "responsive": SPECIES["E"], "extinct": "#555555"}
 SERIES = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#882255")

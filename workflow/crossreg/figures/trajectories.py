@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from crossreg.figures.style import (
+    CELLS,
     COLUMN,
     DENSITY,
     INK,
@@ -20,7 +21,6 @@ from crossreg.figures.style import (
 
 # The species' colours, darkened to show on top of a run.
 _LEVELS = {"E": "#6B2F00", "R": "#003959"}
-_CELLS = {"E": "effectors", "R": "regulators"}
 
 _MOST_PANELS = 12
 
@@ -28,7 +28,7 @@ _MOST_PANELS = 12
 def run_with_levels(axes: Axes, run: DataFrame, fixed_points: DataFrame) -> None:
     """Both species against time, with lines at the stable fixed points."""
     for species, colour in SPECIES.items():
-        label = f"{_CELLS[species]}, {DENSITY[species]}"
+        label = f"{CELLS[species]}, {DENSITY[species]}"
         axes.plot(run["time"], density(run, species), color=colour, lw=0.6, label=label)
         for level in set(density(fixed_points[fixed_points["stable"]], species)):
             label = f"stable level of ${species.lower()}$"

@@ -23,7 +23,7 @@ def draw(cycle_ode: DataFrame, cycle_run: DataFrame, cycle_fixed_points: DataFra
     orbit(axes[2], cycle_run, color=style.SERIES[2], lw=0.7, label="run 0, both")
     orbit(axes[2], cycle_ode, color=style.INK, lw=0.5)
     mark_centre(axes[2], cycle_fixed_points)
-    headings = [_heading(cycle_run, "E", "effectors"), _heading(cycle_run, "R", "regulators")]
+    headings = [_heading(cycle_run, species, name) for species, name in style.CELLS.items()]
     for index, heading in enumerate([*headings, style.point_label(cycle_run.attrs["settings"])]):
         style.title(axes[index], index, heading)
     style.legend_below(
