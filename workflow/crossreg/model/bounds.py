@@ -114,7 +114,7 @@ def _interval(node: Expr, args: list[Interval]) -> Interval:
 
 
 def _ends(low: Expr, high: Expr) -> tuple[Expr, ...]:
-    """The same two values in any order, which spares each step of a run the sorting."""
+    """An interval's ends. For min(x, y) and max(x, y) these are x and y, which need no sorting."""
     is_sorted_pair = (low.op, high.op) == ("min", "max") and low.args == high.args
     return low.args if is_sorted_pair else (low, high)
 

@@ -31,7 +31,8 @@ _ADVICE = (
 
 def lanes_for(network: Network, runs: int) -> int:
     """Several vectors hide each other's latency, as long as they fit in the registers."""
-    # A thinned step waits so long for its own results that more lanes pay without the registers.
+    # With time in the rates, a step waits so long for its own results that more lanes are faster
+    # even where they do not fit.
     is_wide = len(network.variables) <= 4 and (has_avx512() or network.depends_on_time)
     return 1 if runs == 1 else DEFAULT_LANES if is_wide and runs > 8 else DEFAULT_LANES // 2
 
