@@ -74,9 +74,10 @@ def _tally(_: Evidence, claims: DataFrame) -> str:
     text = f"In all, we checked {len(claims)} of the paper's claims. {' '.join(counts)}"
     if (claims["verdict"][claims["role"] == claim.MAIN] == claim.REPRODUCED).all():
         return (
-            "The paper's three main results hold in its own model. The equations have five phases, "
-            "and they fail for clones with few cells. Chance can also make a tolerant clone swing "
-            f"in a regular rhythm, where the equations come to rest. {text}"
+            "The paper's three main results hold in its own model. First, its equations, which "
+            "leave out chance, have five phases. Second, they predict poorly what a clone with few "
+            "cells does. Third, chance can make the cell numbers of a tolerant clone rise and fall "
+            f"in a regular rhythm, although the equations say that they settle. {text}"
         )
     return text
 

@@ -72,18 +72,18 @@ def _transfer(evidence: Evidence) -> str:
 def _bound_cells(_: Evidence) -> str:
     return (
         "The paper likens the cycles of phase IV to a relapsing disease, and we reproduce them. "
-        "But its equations balance births and deaths against the free cells alone, although "
-        "many sit on antigen-presenting cells. If those are counted too, all of phase IV is "
-        "tolerant."
+        "But its equations follow only the free T cells, although many T cells are bound to "
+        "antigen-presenting cells. If the bound ones are followed too, all of phase IV is tolerant."
     )
 
 
 def _island(evidence: Evidence) -> str:
     runs = evidence.table("island_runs").query("role == 'island'")
     return (
-        "Of the paper's results, we doubt this one most. It calculates that chance makes some "
-        "cycling clones tolerant. We get that answer only if we swap two terms in the formula, so "
-        "we suspect an algebra mistake. When we simulate those clones they are not tolerant: "
+        "The paper calculates that chance makes some clones of phase IV tolerant, and this is the "
+        "result that we doubt most. We get that answer only if we put two terms of the formula in "
+        "the wrong order, so we suspect an algebra mistake. When we simulate those clones they are "
+        "not tolerant: "
         f"{percent(runs['lost_e'].sum(), runs['runs'].sum())} die out within "
         f"{runs.attrs['settings']['horizon']:g} effector lifetimes."
     )

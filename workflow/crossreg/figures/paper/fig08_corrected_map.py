@@ -30,9 +30,7 @@ def draw(
         (phase_map_wide, phase_map_wide_borders, ", wide view"),
     ]
     handles: list[Any] = [*maps.phase_handles()]
-    handles.append(
-        Patch(fc="none", ec=_HATCH_COLOUR, hatch=_HATCH, label="only unstable tolerance")
-    )
+    handles.append(Patch(fc="none", ec=_HATCH_COLOUR, hatch=_HATCH, label="tolerance is unstable"))
     for row, (table, borders, view) in enumerate(views):
         for column, (theory, form) in enumerate(_FORMS.items()):
             panel = axes[2 * row + column]

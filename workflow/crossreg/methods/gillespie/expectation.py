@@ -36,8 +36,8 @@ class Origin(NamedTuple):
             )
         if len(kick_times) and (network.depends_on_time or network.events):
             raise InputError(
-                "the mean field cannot be solved under kicks if the model has events, or rates "
-                "that depend on time"
+                "these runs have kicks (sudden changes in the numbers of cells). Their mean field "
+                "cannot be solved if the model also has events, or rates that depend on time"
             )
         effects = effects.copy()
         for entry, dose in doses.items():
